@@ -1,0 +1,75 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** Refuses, in `files`, each import that matches a pattern. The last entry that fits a file wins. */
+const forbid = (files, message, ...patterns) => ({
+  files,
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [...patterns, '(^|/)(packages|src|dist)/'].map((regex) => ({ regex, message })),
+      },
+    ],
+  },
+});
+
+export default defineConfig(
+  globalIgnores(['**/dist', '.cache', 'coverage', 'reports', '.stryker-tmp']),
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['**/*.cjs', 'packages/*/bin/*.js'],
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
+  {
+    files: ['**/test/**'],
+    rules: {
+      // Chai asserts with properties, and tests choose at run time which version of a peer to load.
+      '@typescript-eslint/no-unused-expressions': 'off',
+      '@typescript-eslint/no-require-imports': 'off',
+    },
+  },
+  {
+    files: ['packages/*/src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: {
+      parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname },
+    },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+
+  // Imports point one way: service -> http, typeorm; cli, typeorm, sequelize, http -> core.
+  forbid(
+    ['packages/core/src/*.ts'],
+    'The model and the client import only each other: no package, no Node, no subfolder.',
+    '^(?!\\./[^/]+$)',
+  ),
+  forbid(
+    ['packages/core/src/adapter/**'],
+    'The adapter kit imports only the model and the client.',
+    '^(?!\\.\\.?/[^/]+$)',
+  ),
+  forbid(
+    ['packages/core/src/compiler/**'],
+    'The compiler imports the model, and runs without Node.',
+    '^(@respo/|node:)',
+    '/(adapter|node)/',
+  ),
+  forbid(['packages/core/src/node/**'], 'Core imports no other package.', '^@respo/', '/adapter/'),
+  forbid(
+    ['packages/{cli,typeorm,sequelize,http}/src/**'],
+    'Of our packages, this one imports only core.',
+    '^@respo/(?!core(/|$))',
+  ),
+  forbid(
+    ['packages/service/src/**'],
+    'The service uses only the public API of core, http and typeorm.',
+    '^@respo/(cli|sequelize|core/adapter)',
+  ),
+);

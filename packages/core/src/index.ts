@@ -1,0 +1,3 @@
+export { RespoClient } from './client.js';
+export { RespoError, type Diagnostic, type RespoErrorCode } from './errors.js';
+export { RespoModel } from './model.js';

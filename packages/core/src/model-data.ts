@@ -1,0 +1,80 @@
+import { RespoError } from './errors.js';
+import { ROLE_NAME } from './names.js';
+import type { PackedSet } from './packed-set.js';
+
+/**
+ * The compiled model, format 1. Users store it, so a change here needs a new format number and a
+ * reader for this one. Numbers and sets index `roles` or `permissions`; every list is sorted.
+ */
+export interface ModelData {
+  readonly format: 1;
+  readonly roles: readonly string[];
+  /** With each `<collection>.all`. */
+  readonly permissions: readonly string[];
+  /** For each role, its permissions with includes and principles worked out. */
+  readonly grants: readonly PackedSet[];
+  /** For each role, itself and the roles that it includes at any depth. */
+  readonly holds: readonly PackedSet[];
+  /** For each role, the permissions that the policy lists for it, wildcards expanded. */
+  readonly ownGrants: readonly PackedSet[];
+  /** For each role, the roles that the policy lists under its `include`. */
+  readonly includes: readonly PackedSet[];
+  readonly principles: readonly (readonly [when: number, then: PackedSet])[];
+  readonly formerNames: readonly (readonly [name: string, role: number])[];
+  /** Groups of roles of which nobody may hold two. */
+  readonly exclusive: readonly (readonly number[])[];
+  readonly descriptions: readonly (readonly [name: string, text: string])[];
+  readonly checksum: number;
+}
+
+/** The fields under the checksum, in the order in which it reads them. */
+const FIELDS = [
+  'roles',
+  'permissions',
+  'grants',
+  'holds',
+  'ownGrants',
+  'includes',
+  'principles',
+  'formerNames',
+  'exclusive',
+  'descriptions',
+] as const;
+
+/**
+ * FNV-1a over the UTF-16 units of the fields as one JSON array. One flipped bit in a set would be a
+ * wrong answer that no check of the shape could see. It finds accidents; it is no signature.
+ */
+export function checksumOf(data: Omit<ModelData, 'format' | 'checksum'>): number {
+  const text = JSON.stringify(FIELDS.map((field) => data[field]));
+  let hash = 0x811c9dc5 | 0;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return hash >>> 0;
+}
+
+/** Returns a copy of `input` that shares nothing with it, or throws if it is not whole. */
+export function readModelData(input: unknown): ModelData {
+  const { format, checksum } = (input ?? {}) as { format?: unknown; checksum?: unknown };
+  let problem = 'is damaged';
+  if (format === 1) {
+    try {
+      const fields = FIELDS.map((field) => [field, copy((input as ModelData)[field])]);
+      const data = { format, ...Object.fromEntries(fields), checksum } as ModelData;
+      // Role names go into SQL and cells, so they are checked whatever the checksum says.
+      const names = [...data.roles, ...data.formerNames.map(([name]) => name)];
+      if (checksumOf(data) === checksum && names.every((name) => ROLE_NAME.test(name))) return data;
+    } catch {
+      // A field of the wrong type is damage like any other.
+    }
+  } else if (typeof format === 'number') {
+    problem = `has format ${format}, and this version of respo reads format 1`;
+  }
+  throw new RespoError(
+    'ERR_RESPO_MODEL_FORMAT',
+    `The compiled model ${problem}. Run "respo create" again.`,
+  );
+}
+
+function copy(value: unknown): unknown {
+  return Array.isArray(value) ? value.map(copy) : value;
+}

@@ -1,0 +1,96 @@
+import { RespoError, show } from './errors.js';
+import { Lookup } from './lookup.js';
+import { readModelData } from './model-data.js';
+import { constantOf, type Constants } from './names.js';
+
+/**
+ * The indexes behind a model, for the rest of this package. Throws if `model` is not one.
+ * @internal
+ */
+export let lookupOf: (model: RespoModel) => Lookup;
+
+/** A compiled policy: its names, and what each role grants. It never changes. */
+export class RespoModel<Role extends string = string, Permission extends string = string> {
+  /** Every role, sorted. */
+  readonly roles: readonly Role[];
+  /** Every permission, with each `<collection>.all`, sorted. */
+  readonly permissions: readonly Permission[];
+
+  readonly #lookup: Lookup;
+  #roleConstants?: Constants<Role>;
+  #permissionConstants?: Constants<Permission>;
+  #descriptions?: Map<string, string>;
+
+  static {
+    lookupOf = (model) => {
+      try {
+        return model.#lookup;
+      } catch {
+        throw new RespoError('ERR_RESPO_USAGE', `Expected a RespoModel; found ${show(model)}.`);
+      }
+    };
+  }
+
+  private constructor(input: unknown) {
+    const data = readModelData(input);
+    this.#lookup = new Lookup(data);
+    this.roles = Object.freeze(data.roles) as readonly Role[];
+    this.permissions = Object.freeze(data.permissions) as readonly Permission[];
+    Object.freeze(this);
+  }
+
+  /** Opens what `toJSON` or `respo create` wrote. Damaged data, or a newer format, is refused. */
+  static fromJSON<R extends string = string, P extends string = string>(
+    data: unknown,
+  ): RespoModel<R, P> {
+    return new RespoModel<R, P>(data);
+  }
+
+  /** The roles by constant: `ROLES.PRO_USER` is `'pro_user'`. */
+  get ROLES(): Constants<Role> {
+    return (this.#roleConstants ??= constants(this.roles));
+  }
+
+  /** The permissions by constant: `PERMS.USER__READ_ALL` is `'user.read_all'`. */
+  get PERMS(): Constants<Permission> {
+    return (this.#permissionConstants ??= constants(this.permissions));
+  }
+
+  /** Whether `name` is a role. A former name is not. */
+  isRole(name: unknown): name is Role {
+    return this.#lookup.isRole(name);
+  }
+
+  /** Whether `name` is a permission. */
+  isPermission(name: unknown): name is Permission {
+    return this.#lookup.isPermission(name);
+  }
+
+  /** All that a role grants, through includes and principles too, sorted. */
+  permissionsOf(role: Role): readonly Permission[] {
+    return this.#lookup.permissionsOf([this.#lookup.role(role)]) as Permission[];
+  }
+
+  /** Every role that grants a permission, sorted. */
+  rolesWith(permission: Permission): readonly Role[] {
+    const index = this.#lookup.permission(permission);
+    return this.roles.filter((_, role) => this.#lookup.grants(role, index));
+  }
+
+  /** The policy's description of a role or a permission, if it gives one. */
+  describe(name: Role | Permission): string | undefined {
+    if (/\./.test(name)) this.#lookup.permission(name);
+    else this.#lookup.role(name);
+    return (this.#descriptions ??= new Map(this.#lookup.data.descriptions)).get(name);
+  }
+
+  /** The compiled form, for `fromJSON`. */
+  toJSON(): object {
+    return readModelData(this.#lookup.data);
+  }
+}
+
+function constants<Name extends string>(names: readonly Name[]): Constants<Name> {
+  const entries = names.map((name) => [constantOf(name), name]);
+  return Object.freeze(Object.fromEntries(entries)) as Constants<Name>;
+}

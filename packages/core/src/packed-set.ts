@@ -1,0 +1,34 @@
+/**
+ * A set of indexes as text: base64 of a bitmap, lowest bit first, in which each 0x00 or 0xFF byte is
+ * followed by the number of times that it stands there. Trailing zeros are left out, so `''` is empty.
+ */
+export type PackedSet = string;
+
+/** The indexes in a set, ascending. */
+export function unpack(set: PackedSet): number[] {
+  const bytes = atob(set);
+  const indexes: number[] = [];
+  for (let i = 0, index = 0; i < bytes.length;) {
+    const byte = bytes.charCodeAt(i++);
+    const end = index + 8 * (byte % 255 ? 1 : bytes.charCodeAt(i++));
+    for (; byte && index < end; index++) if ((byte >> (index & 7)) & 1) indexes.push(index);
+    index = end;
+  }
+  return indexes;
+}
+
+/** Packs a bitmap in which index `i` is bit `i & 7` of byte `i >> 3`. */
+export function pack(bitmap: Uint8Array): PackedSet {
+  let end = bitmap.length;
+  while (bitmap[end - 1] === 0) end--;
+  const bytes: number[] = [];
+  for (let at = 0; at < end;) {
+    const start = at;
+    const byte = bitmap[at++]!;
+    bytes.push(byte);
+    if (byte % 255) continue;
+    while (at - start < 255 && bitmap[at] === byte) at++;
+    bytes.push(at - start);
+  }
+  return btoa(String.fromCharCode(...bytes));
+}
