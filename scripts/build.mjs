@@ -4,13 +4,12 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { root, workspaces } from './workspaces.mjs';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const all = readdirSync(join(root, 'packages')).filter((name) =>
-  existsSync(join(root, 'packages', name, 'src')),
-);
+const all = workspaces
+  .filter(({ folder }) => existsSync(join(folder, 'src')))
+  .map(({ name }) => name);
 const names = process.argv.length > 2 ? process.argv.slice(2) : all;
 const filesIn = (folder) => (existsSync(folder) ? readdirSync(folder, { recursive: true }) : []);
 
@@ -44,3 +43,5 @@ for (const name of withEsm) {
   const marker = { type: 'module', sideEffects: false };
   writeFileSync(join(root, 'packages', name, 'dist/esm/package.json'), JSON.stringify(marker));
 }
+
+if (process.argv.length === 2) await import('./assemble.mjs');

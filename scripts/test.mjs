@@ -1,0 +1,88 @@
+// npm test [-- FILE_OR_FOLDER... [--mocha-option...]]
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { findMysql, findPostgres } from './test/servers.mjs';
+import { findSuites } from './test/suites.mjs';
+import { root } from './workspaces.mjs';
+
+const mocha = createRequire(import.meta.url).resolve('mocha/bin/mocha.js');
+const args = process.argv.slice(2);
+const firstOption = args.findIndex((arg) => arg.startsWith('-'));
+const options = firstOption < 0 ? [] : args.splice(firstOption);
+const paths = args.map((path) => resolve(process.env.INIT_CWD ?? '.', path));
+for (const path of paths.filter((path) => !existsSync(path))) {
+  console.error(`There is no test file or folder ${path}.`);
+  process.exit(2);
+}
+
+const suites = findSuites(paths);
+const scratch = mkdtempSync(join(tmpdir(), 'respo-test-'));
+const interrupt = new AbortController();
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupt.abort());
+
+/** Runs one suite to its end, and returns its counts. A process that dies counts as a failure. */
+async function run(suite, index, servers) {
+  const [counts, log] = ['json', 'log'].map((ending) => join(scratch, `${index}.${ending}`));
+  const output = suites.length > 1 ? openSync(log, 'w') : undefined;
+  const started = Date.now();
+  const reporter = ['--reporter', './scripts/test/reporter.cjs', '-O', `counts=${counts}`];
+  const strict = process.env.CI ? ['--forbid-only'] : [];
+  const child = spawn(
+    process.execPath,
+    [mocha, '--exit', ...reporter, ...strict, ...options, ...suite.files],
+    {
+      cwd: root,
+      env: { ...process.env, RESPO_TYPEORM: undefined, ...servers, ...suite.env },
+      stdio: ['ignore', output ?? 1, output ?? 2],
+      signal: interrupt.signal,
+    },
+  );
+  const [status, signal] = await once(child, 'exit').catch((error) => [null, error.message]);
+  if (output !== undefined) {
+    closeSync(output);
+    console.log(`\n${suite.name}\n${readFileSync(log, 'utf8')}`);
+  }
+  const finished = existsSync(counts);
+  const stats = finished ? JSON.parse(readFileSync(counts, 'utf8')) : {};
+  const { passes = 0, failures = 0, pending = 0 } = stats;
+  const died = !finished || (status !== 0 && failures === 0);
+  return {
+    name: suite.name,
+    passed: passes,
+    failed: failures + Number(died),
+    skipped: pending,
+    note: died
+      ? `its process died: ${signal ?? `status ${status}`}`
+      : `${Math.round((Date.now() - started) / 1000)} s`,
+  };
+}
+
+const results = [];
+let postgres, mysql;
+try {
+  postgres = await findPostgres();
+  mysql = await findMysql();
+  console.log(`Postgres: ${postgres.source}\nMariaDB or MySQL: ${mysql.source}`);
+  const servers = { POSTGRES_URL: postgres.url, MYSQL_URL: mysql.url };
+  const queue = suites.entries();
+  const worker = async () => {
+    for (const [index, suite] of queue) results[index] = await run(suite, index, servers);
+  };
+  await Promise.all(Array.from({ length: Math.min(availableParallelism(), 4) }, worker));
+} finally {
+  await Promise.all([postgres?.stop?.(), mysql?.stop?.()]);
+  rmSync(scratch, { recursive: true, force: true });
+}
+
+const describe = ({ passed, failed, skipped }) =>
+  `${passed} passed, ${failed} failed, ${skipped} skipped`;
+const sum = (key) => results.reduce((total, result) => total + result[key], 0);
+const total = { passed: sum('passed'), failed: sum('failed'), skipped: sum('skipped') };
+for (const result of results) console.log(`${result.name} (${result.note}): ${describe(result)}`);
+if (!mysql.url) console.log(`MariaDB or MySQL: ${mysql.source}`);
+console.log(`\n${describe(total)}`);
+process.exitCode = total.failed > 0 || total.passed === 0 ? 1 : 0;

@@ -1,0 +1,37 @@
+// Chooses the test files, and groups them into the suites that each get a process.
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
+import { root, workspaces } from '../workspaces.mjs';
+
+function testsIn(path) {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path, { withFileTypes: true })
+    .filter((entry) =>
+      entry.isDirectory()
+        ? !/^(node_modules$|dist$|\.)/.test(entry.name)
+        : entry.name.endsWith('.test.ts'),
+    )
+    .flatMap((entry) => testsIn(join(path, entry.name)));
+}
+
+/**
+ * One suite for each package and each folder of `test/`, since the ORMs keep global state.
+ * `paths` are files or folders; none means every test.
+ */
+export function findSuites(paths) {
+  const everything = [
+    join(root, 'test'),
+    ...workspaces.map(({ folder }) => join(folder, 'test')),
+  ].filter((folder) => existsSync(folder));
+  const groups = new Map();
+  for (const file of new Set((paths.length > 0 ? paths : everything).flatMap(testsIn))) {
+    const name = relative(root, file).split(sep).slice(0, 2).join('/');
+    groups.set(name, [...(groups.get(name) ?? []), file].sort());
+  }
+  return [...groups].flatMap(([name, files]) => [
+    { name, files, env: {} },
+    ...(name === 'test/adapters'
+      ? [{ name: `${name} on TypeORM 0.3`, files, env: { RESPO_TYPEORM: '0.3' } }]
+      : []),
+  ]);
+}
