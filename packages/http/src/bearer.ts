@@ -1,0 +1,90 @@
+import { InvalidToken } from './denial.js';
+import type { Found } from './options.js';
+import { createVerifier } from './token/verifier.js';
+import { checkOptions } from './usage.js';
+
+/** The payload of a verified token. */
+export interface Claims {
+  readonly exp: number;
+  readonly sub?: string;
+  readonly iss?: string;
+  readonly aud?: string | string[];
+  readonly [name: string]: unknown;
+}
+
+/** The options of `bearer`, beside `loadUser`. */
+export type BearerOptions = {
+  /** The algorithms to accept. By default, those that fit the key. */
+  algorithms?: readonly string[];
+  /** The seconds by which `exp` and `nbf` may be off. None by default. */
+  clockTolerance?: number;
+} & (
+  | {
+      /**
+       * A shared secret of at least 32 bytes, a public key or certificate in PEM, a `KeyObject`,
+       * a `CryptoKey`, a JWK, or a JWK set.
+       */
+      key: string | Uint8Array | { type: string } | { kty?: string } | { keys: readonly object[] };
+      jwksUrl?: undefined;
+      issuer?: string | readonly string[];
+      audience?: string | readonly string[];
+    }
+  | {
+      /** Where the issuer publishes its keys. */
+      jwksUrl: string | URL;
+      key?: undefined;
+      issuer: string | readonly string[];
+      audience: string | readonly string[];
+    }
+);
+
+/** A request of Node, Express, Fastify or fetch. */
+interface HasHeaders {
+  readonly headers: { authorization?: unknown } | { get(name: string): string | null };
+}
+
+/**
+ * Makes a `getUser` that verifies the JWT in `Authorization: Bearer` and loads its user, so that a
+ * revoked role is gone at the next request. A bad token, or one with no user, is a 401.
+ */
+export function bearer<User extends object>(
+  options: BearerOptions & { loadUser: (claims: Claims) => Found<User> },
+): (request: HasHeaders) => Promise<User | undefined>;
+/** Without `loadUser`, the claims are the user, and their roles hold until the token expires. */
+export function bearer(
+  options: BearerOptions & { loadUser?: undefined },
+): (request: HasHeaders) => Promise<Claims | undefined>;
+export function bearer(
+  options: BearerOptions & { loadUser?: (claims: Claims) => Found<object> },
+): (request: HasHeaders) => Promise<object | undefined> {
+  checkOptions('bearer', options, {
+    key: 'value',
+    jwksUrl: 'value',
+    algorithms: 'value',
+    issuer: 'value',
+    audience: 'value',
+    clockTolerance: 'value',
+    loadUser: 'function',
+  });
+  const verify = createVerifier(options);
+  const { loadUser } = options;
+
+  return async ({ headers }) => {
+    const header = authorizationOf(headers);
+    if (header === undefined || header === null) return undefined;
+    const token = typeof header === 'string' && /^bearer +([\w.-]+)$/i.exec(header)?.[1];
+    if (!token) throw new InvalidToken('The Authorization header is not "Bearer" and a JWT.');
+    const claims = (await verify(token)) as Claims;
+    if (!loadUser) return claims;
+    const user = await loadUser(claims);
+    if (!user)
+      throw new InvalidToken('The token is not valid.', new Error('loadUser found no user.'));
+    return user;
+  };
+}
+
+function authorizationOf(headers: HasHeaders['headers']): unknown {
+  // In Node's plain object, `get` is there too if the caller sent a header of that name.
+  if ('get' in headers && typeof headers.get === 'function') return headers.get('authorization');
+  return (headers as { authorization?: unknown }).authorization;
+}

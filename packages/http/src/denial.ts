@@ -1,0 +1,45 @@
+import { RespoError } from '@respo/core';
+
+/** Why a guard refused a request. */
+export interface Denial<User = unknown> {
+  readonly status: 401 | 403;
+  /** `no_user` and `invalid_token` are 401; `forbidden` and `invalid_roles` are 403. */
+  readonly reason: 'no_user' | 'invalid_token' | 'forbidden' | 'invalid_roles';
+  /** One sentence that is safe to show to the caller. */
+  readonly detail: string;
+  /** Who was refused, for a 403. */
+  readonly user?: User;
+  /** The error behind an `invalid_token` or `invalid_roles`, for your log. */
+  readonly cause?: unknown;
+}
+
+/**
+ * What `bearer` throws for a bad token, and a guard turns into a 401. It is thrown, not returned,
+ * so that code which wraps `bearer` cannot take it for a user, or for the lack of one.
+ */
+export class InvalidToken extends RespoError {
+  /** For the framework's error handler, where `bearer` is called outside a guard. */
+  readonly status = 401;
+
+  constructor(message: string, cause?: unknown) {
+    super('ERR_RESPO_INVALID_VALUE', message, cause === undefined ? undefined : { cause });
+  }
+}
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+/** The body of the standard answer, as RFC 9457 lays it out. */
+export function problemOf({ status, detail }: Denial): object {
+  return {
+    type: 'about:blank',
+    title: status === 401 ? 'Unauthorized' : 'Forbidden',
+    status,
+    detail,
+  };
+}
+
+/** The `WWW-Authenticate` of a 401. RFC 6750 gives no error code to a request that had no token. */
+export function challengeOf({ status, reason }: Denial): string | undefined {
+  if (status !== 401) return undefined;
+  return reason === 'invalid_token' ? 'Bearer error="invalid_token"' : 'Bearer';
+}

@@ -1,0 +1,110 @@
+import type { Awaitable } from './awaitable.js';
+import { ANY_USER, type Demand } from './demand.js';
+import { challengeOf, PROBLEM_TYPE, problemOf, type Denial } from './denial.js';
+import { Gate } from './gate.js';
+import type { CommonOptions, Found, Names } from './options.js';
+import { usageError } from './usage.js';
+
+export type { Denial };
+
+/** The options of `createGuards`. */
+export interface GuardOptions<
+  User,
+  Role extends string = string,
+  Permission extends string = string,
+> extends CommonOptions<User, Role, Permission> {
+  /** Finds who sent a request, once a request. `context` is the handler's second argument. */
+  getUser(request: Request, context: unknown): Found<User>;
+  /** Makes the answer to a refused request. If it returns none, the standard one is sent. */
+  onDenied?(denial: Denial<User>, request: Request): Awaitable<Response | void>;
+}
+
+/** The options of one `requirePermission` or `requireRole`. */
+export interface DemandOptions<User, Context = unknown> {
+  /** Asked about a user who lacks the right. Only `true` lets them in. */
+  orOwner?(request: Request, user: User, context: Context): Awaitable<boolean>;
+}
+
+/** A handler behind a guard. Arguments after the request pass through the guard unchanged. */
+type Handler<User, Rest extends unknown[]> = (
+  request: Request & { user: User },
+  ...rest: Rest
+) => Awaitable<Response>;
+
+type Guarded<Rest extends unknown[]> = (request: Request, ...rest: Rest) => Promise<Response>;
+
+interface Wrapper<Name extends string, User, Visitor> {
+  <Rest extends unknown[]>(names: Names<Name>, handler: Handler<Visitor, Rest>): Guarded<Rest>;
+  <Rest extends unknown[]>(
+    names: Names<Name>,
+    options: DemandOptions<User, NoInfer<Rest>[0]>,
+    handler: Handler<Visitor, Rest>,
+  ): Guarded<Rest>;
+  /** Where only `orOwner` declares the type of the second argument. */
+  <Context>(
+    names: Names<Name>,
+    options: DemandOptions<User, Context>,
+    handler: Handler<Visitor, [Context]>,
+  ): Guarded<[Context]>;
+}
+
+/** What `createGuards` returns. `Visitor` includes `undefined` where there are `anonymous` roles. */
+export interface Guards<
+  User,
+  Role extends string = string,
+  Permission extends string = string,
+  Visitor = User,
+> {
+  /** Lets in any user, and no anonymous request. */
+  readonly requireUser: <Rest extends unknown[]>(handler: Handler<User, Rest>) => Guarded<Rest>;
+  /** Lets in whoever has all of these permissions. */
+  readonly requirePermission: Wrapper<Permission, User, Visitor>;
+  /** Lets in whoever has any of these roles, directly or through `include`. */
+  readonly requireRole: Wrapper<Role, User, Visitor>;
+}
+
+/** Makes wrappers that protect `(request: Request) => Response` handlers, as in Hono and Next.js. */
+export function createGuards<User extends object, Role extends string, Permission extends string>(
+  options: GuardOptions<User, Role, Permission> & { anonymous?: undefined },
+): Guards<User, Role, Permission>;
+/** With `anonymous` roles, a handler may find no user. */
+export function createGuards<User extends object, Role extends string, Permission extends string>(
+  options: GuardOptions<User, Role, Permission>,
+): Guards<User, Role, Permission, User | undefined>;
+export function createGuards(options: GuardOptions<object>): Guards<object> {
+  const gate = new Gate<object>('createGuards', options);
+
+  function wrap(demand: Demand, handler: unknown): Guarded<unknown[]> {
+    if (typeof handler !== 'function') {
+      throw usageError('A guard from /fetch wraps a handler: give that as its last argument.');
+    }
+    return async (request, ...rest) => {
+      const denial = await gate.check(demand, request, rest[0]);
+      if (!denial) return (handler as Guarded<unknown[]>)(request, ...rest);
+      const answer = await options.onDenied?.(denial, request);
+      // Not `instanceof`: servers such as Hono's replace the global class.
+      return answer && typeof answer.status === 'number' ? answer : standardAnswer(denial);
+    };
+  }
+
+  const wrapper =
+    (kind: 'permission' | 'role') =>
+    (names: unknown, ...rest: unknown[]) => {
+      const handler = rest.pop();
+      return wrap(gate.declare(kind, names, rest[0]), handler);
+    };
+
+  return {
+    requireUser: (handler) => wrap(ANY_USER, handler),
+    requirePermission: wrapper('permission'),
+    requireRole: wrapper('role'),
+  };
+}
+
+function standardAnswer(denial: Denial): Response {
+  const challenge = challengeOf(denial);
+  return new Response(JSON.stringify(problemOf(denial)), {
+    status: denial.status,
+    headers: { 'content-type': PROBLEM_TYPE, ...(challenge && { 'www-authenticate': challenge }) },
+  });
+}

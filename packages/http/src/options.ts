@@ -1,0 +1,26 @@
+import type { RespoClient, RespoModel } from '@respo/core';
+import type { Awaitable } from './awaitable.js';
+
+/** One name, or a list of them. */
+export type Names<Name extends string> = Name | readonly Name[];
+
+/** What `getUser` and `loadUser` return: the user, or nothing. */
+export type Found<User> = Awaitable<User | null | undefined | false>;
+
+/** The options that every framework's entry takes, beside its own `getUser` and `onDenied`. */
+export interface CommonOptions<User, Role extends string, Permission extends string> {
+  /** The compiled policy. */
+  model: RespoModel<Role, Permission>;
+  /** Where a user's roles are, if not at `user.roles`. */
+  getRoles?(user: User): Awaitable<RespoClient | string | readonly string[] | null | undefined>;
+  /** The roles of a request that has no user, and of no other. */
+  anonymous?: readonly NoInfer<Role>[];
+}
+
+/** The user that a guard of the same `createGuards` found for a request, with its type. */
+export interface UserOf<User> {
+  /** Throws if there is none. */
+  (request: object): User;
+  /** For a route that `anonymous` roles may reach. */
+  (request: object, options: { optional: true }): User | undefined;
+}

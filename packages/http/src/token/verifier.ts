@@ -1,0 +1,83 @@
+import { errors, jwtVerify, type JWTVerifyGetKey, type JWTVerifyOptions } from 'jose';
+import { InvalidToken } from '../denial.js';
+import { usageError } from '../usage.js';
+import { KeySetFailure, localKeys, remoteKeys } from './keys.js';
+
+interface VerifierOptions {
+  key?: unknown;
+  jwksUrl?: string | URL;
+  algorithms?: unknown;
+  issuer?: unknown;
+  audience?: unknown;
+  clockTolerance?: number;
+}
+
+/**
+ * Checks the options, and returns what turns a token into its claims. That rejects with an
+ * `InvalidToken` if the token is at fault, and with the key set's own error if that is.
+ * @internal
+ */
+export function createVerifier(options: VerifierOptions): (token: string) => Promise<object> {
+  const { key, jwksUrl, clockTolerance = 0 } = options;
+  if ((key === undefined) === (jwksUrl === undefined)) {
+    throw usageError('bearer needs either "key" or "jwksUrl", and not both.');
+  }
+  const issuer = listOf('issuer', options.issuer);
+  const audience = listOf('audience', options.audience);
+  if (jwksUrl !== undefined && !(issuer && audience)) {
+    throw usageError(
+      'With "jwksUrl", bearer needs "issuer" and "audience": the same keys sign tokens for others.',
+    );
+  }
+  if (!Number.isFinite(clockTolerance) || clockTolerance < 0) {
+    throw usageError('The "clockTolerance" of bearer must be a number of seconds, 0 or more.');
+  }
+  const keys = jwksUrl === undefined ? localKeys(key) : remoteKeys(jwksUrl);
+  const algorithms = listOf('algorithms', options.algorithms) ?? keys.algorithms;
+  const misfit = algorithms.find((name) => !keys.algorithms.includes(name));
+  if (misfit) {
+    throw usageError(
+      `The algorithm "${misfit}" does not fit this kind of key. Use ${keys.algorithms.join(', ')}.`,
+    );
+  }
+  const rules = { algorithms, issuer, audience, clockTolerance, requiredClaims: ['exp'] };
+
+  return (token) =>
+    verify(token, keys.find, rules).catch((error: unknown) => {
+      if (error instanceof KeySetFailure) throw error.cause;
+      // Not only jose's own errors: an `alg` that does not fit the key is a TypeError.
+      const expired = error instanceof errors.JWTExpired;
+      throw new InvalidToken(expired ? 'The token has expired.' : 'The token is not valid.', error);
+    });
+}
+
+async function verify(
+  token: string,
+  find: JWTVerifyGetKey,
+  rules: JWTVerifyOptions,
+): Promise<object> {
+  try {
+    return (await jwtVerify(token, find, rules)).payload;
+  } catch (error) {
+    // A token with no `kid`, while the issuer has two keys: jose leaves the trying to its caller.
+    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+    for await (const key of error) {
+      try {
+        return (await jwtVerify(token, key, rules)).payload;
+      } catch (next) {
+        if (!(next instanceof errors.JWSSignatureVerificationFailed)) throw next;
+      }
+    }
+    throw new errors.JWSSignatureVerificationFailed();
+  }
+}
+
+/** An empty value is refused: it is what an unset variable gives, and must not switch a check off. */
+function listOf(option: string, value: unknown): string[] | undefined {
+  if (value === undefined) return undefined;
+  const list: unknown[] = Array.isArray(value) ? [...(value as unknown[])] : [value];
+  if (list.length > 0 && list.every((entry) => typeof entry === 'string' && entry !== '')) {
+    return list as string[];
+  }
+  throw usageError(`The "${option}" of bearer must be a string or a list of them, and not empty.`);
+}
