@@ -1,7 +1,8 @@
-import { cellOf, splitCell } from './cell.js';
+import { cellOf } from './cell.js';
 import { RespoError, show } from './errors.js';
 import type { Lookup } from './lookup.js';
 import { lookupOf, type RespoModel } from './model.js';
+import { ParsedCell, parseCell } from './parsed-cell.js';
 
 /**
  * One `addRole` or `removeRole` that changed a client, with the model that gives the name its meaning.
@@ -34,12 +35,14 @@ export let clientInternals: {
   isBlank(client: RespoClient): boolean;
 };
 
+/** What a client holds that was made with no argument and never touched. */
+const BLANK = new ParsedCell('');
+
 /** The roles of one user: what a roles column holds, and what checks are asked of. */
 export class RespoClient {
   /** A copy of the stored form for `console.log` and deep equality, which see no private field. */
   private stored = '';
-  #names: readonly string[] = [];
-  #blank = false;
+  #cell = BLANK;
   #watcher: Watcher | undefined;
 
   static {
@@ -47,14 +50,13 @@ export class RespoClient {
       watcher: (client) => client.#watcher,
       watch: (client, watcher) => (client.#watcher = watcher),
       show: (client, cell) => client.#set(cell),
-      isBlank: (client) => client.#blank,
+      isBlank: (client) => client.#cell === BLANK,
     };
   }
 
   /** Takes roles as stored, and checks them against no model. For outside input, use `of`. */
   constructor(stored?: string | readonly string[] | null) {
-    this.#set(cellOf(stored ?? ''));
-    this.#blank = stored === undefined;
+    if (stored !== undefined) this.#set(cellOf(stored ?? ''));
   }
 
   /** A client with these roles, each checked as by `addRole`. */
@@ -62,23 +64,26 @@ export class RespoClient {
     roles: readonly NoInfer<Role>[],
     model: RespoModel<Role>,
   ): RespoClient {
-    const client = new RespoClient('');
-    lookupOf(model);
-    for (const role of listOf(roles)) client.addRole(role, model);
-    return client;
+    const lookup = lookupOf(model);
+    const names: string[] = [];
+    for (const role of new Set(listOf(roles))) {
+      lookup.checkConstraints(role, names);
+      names.push(role);
+    }
+    return new RespoClient(names);
   }
 
   /** The names as held, in stored order. */
   get roles(): readonly string[] {
-    return this.#names;
+    return this.#cell.names;
   }
 
   /** Adds a role. Returns `false` if it is already held directly; throws if a constraint forbids it. */
   addRole<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
     if (this.hasRole(role, model, { direct: true })) return false;
     const lookup = lookupOf(model);
-    lookup.checkConstraints(role, this.#names);
-    this.#set([...this.#names, role].join());
+    lookup.checkConstraints(role, this.roles);
+    this.#set([...this.roles, role].join());
     this.#watcher?.edited({ role, add: true, lookup });
     return true;
   }
@@ -93,10 +98,10 @@ export class RespoClient {
   ): boolean {
     const lookup = lookupOf(model);
     // A misspelt revocation must not pass for a finished one.
-    if (!this.#names.includes(role)) lookup.role(lookup.current(role));
+    if (!this.roles.includes(role)) lookup.role(lookup.current(role));
     const current = lookup.current(role);
-    const kept = this.#names.filter((name) => lookup.current(name) !== current);
-    const changed = kept.length < this.#names.length;
+    const kept = this.roles.filter((name) => lookup.current(name) !== current);
+    const changed = kept.length < this.roles.length;
     this.#set(kept.join());
     if (changed) this.#watcher?.edited({ role: current, add: false, lookup });
     return changed;
@@ -110,9 +115,9 @@ export class RespoClient {
   ): boolean {
     const lookup = lookupOf(model);
     const index = lookup.role(role);
-    return lookup
-      .resolve(this.#names)
-      .some((held) => (options?.direct ? held === index : lookup.holds(held, index)));
+    return options?.direct
+      ? lookup.resolve(this.roles).includes(index)
+      : lookup.has(this.#cell, lookup.roleBit(index));
   }
 
   /** Whether any held role grants a permission. */
@@ -121,8 +126,7 @@ export class RespoClient {
     model: RespoModel<string, Permission>,
   ): boolean {
     const lookup = lookupOf(model);
-    const index = lookup.permission(permission);
-    return lookup.resolve(this.#names).some((role) => lookup.grants(role, index));
+    return lookup.has(this.#cell, lookup.permission(permission));
   }
 
   /** All that the held roles grant, sorted. */
@@ -130,13 +134,13 @@ export class RespoClient {
     model: RespoModel<string, Permission>,
   ): readonly Permission[] {
     const lookup = lookupOf(model);
-    return lookup.permissionsOf(lookup.resolve(this.#names)) as Permission[];
+    return lookup.permissionsOf(lookup.resolve(this.roles)) as Permission[];
   }
 
   /** The held names that the model lacks. They grant nothing, and a save keeps them. */
   unknownRoles(model: RespoModel): readonly string[] {
     const lookup = lookupOf(model);
-    return this.#names.filter((name) => lookup.stored(name) === undefined);
+    return this.roles.filter((name) => lookup.stored(name) === undefined);
   }
 
   /** A new client with just these roles, each of which this one must have. */
@@ -154,18 +158,19 @@ export class RespoClient {
 
   /** The stored form: the names joined by commas. */
   toString(): string {
-    return this.#names.join();
+    return this.#cell.tidy;
   }
 
   /** The names, so that an entity's JSON shows an array. */
   toJSON(): string[] {
-    return [...this.#names];
+    return [...this.roles];
   }
 
-  #set(cell: string): void {
-    this.#names = Object.freeze(splitCell(cell));
-    this.stored = this.#names.join();
-    this.#blank = false;
+  #set(text: string): void {
+    const cell = parseCell(text);
+    // In this order, a frozen client throws before it changes.
+    this.stored = cell.tidy;
+    this.#cell = cell;
   }
 }
 

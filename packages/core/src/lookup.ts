@@ -1,20 +1,29 @@
+import { BitRows } from './bit-rows.js';
 import { RespoError, show } from './errors.js';
 import type { ModelData } from './model-data.js';
 import { nearestName } from './nearest-name.js';
 import { unpack } from './packed-set.js';
+import type { ParsedCell } from './parsed-cell.js';
+
+let lookups = 0;
 
 /** A model's names and sets, indexed. Every rule about what a name means is answered here. */
 export class Lookup {
+  readonly #id = ++lookups;
   readonly #roles: Map<unknown, number>;
-  readonly #permissions: Map<unknown, number>;
   readonly #formerNames: Map<string, number>;
-  readonly #grants: (Int32Array | undefined)[] = [];
-  readonly #holds: (Set<number> | undefined)[] = [];
+  /** V8 finds a literal in a bare object by its address, which is quicker than a `Map`. */
+  readonly #permissions = Object.create(null) as Record<string, number>;
+  /** A row for each role that was asked about: a bit for each permission, then one for each role. */
+  readonly #bits: BitRows;
+  readonly #rows: Int32Array;
 
   constructor(readonly data: ModelData) {
     this.#roles = new Map(data.roles.map((name, index) => [name, index]));
-    this.#permissions = new Map(data.permissions.map((name, index) => [name, index]));
     this.#formerNames = new Map(data.formerNames);
+    data.permissions.forEach((name, index) => (this.#permissions[name] = index));
+    this.#bits = new BitRows(this.roleBit(data.roles.length));
+    this.#rows = new Int32Array(data.roles.length);
   }
 
   isRole(name: unknown): boolean {
@@ -22,7 +31,7 @@ export class Lookup {
   }
 
   isPermission(name: unknown): boolean {
-    return this.#permissions.has(name);
+    return typeof name === 'string' && name in this.#permissions;
   }
 
   /** The index of a role that the program names. */
@@ -32,7 +41,9 @@ export class Lookup {
 
   /** The index of a permission that the program names. */
   permission(name: unknown): number {
-    return this.#permissions.get(name) ?? this.#unknown('PERMISSION', name, this.data.permissions);
+    // As a key, `['user.read']` would be turned into the name.
+    const index = typeof name === 'string' ? this.#permissions[name] : undefined;
+    return index ?? this.#unknown('PERMISSION', name, this.data.permissions);
   }
 
   /** The index of the role that a stored name stands for, if any. */
@@ -50,18 +61,28 @@ export class Lookup {
     return this.data.roles[this.stored(name) ?? -1] ?? name;
   }
 
+  /** The bit that says whether a role is held. A permission's bit is its index. */
+  roleBit(role: number): number {
+    return this.data.permissions.length + role;
+  }
+
+  /** Whether any role of a cell has a bit. Every check of a client comes here. */
+  has(cell: ParsedCell, bit: number): boolean {
+    if (cell.lookupId !== this.#id) this.#bind(cell);
+    const bits = this.#bits;
+    // Reading three rows, empty ones too, costs less than a loop whose length the CPU cannot guess.
+    let found = bits.get(cell.first, bit) | bits.get(cell.second, bit) | bits.get(cell.third, bit);
+    if (cell.others) for (const row of cell.others) found |= bits.get(row, bit);
+    return found === 1;
+  }
+
   grants(role: number, permission: number): boolean {
-    let bits = this.#grants[role];
-    if (!bits) {
-      bits = this.#grants[role] = new Int32Array((this.data.permissions.length >> 5) + 1);
-      for (const index of unpack(this.data.grants[role]!)) bits[index >> 5]! |= 1 << index;
-    }
-    return ((bits[permission >> 5]! >> permission) & 1) === 1;
+    return this.#bits.get(this.#row(role), permission) === 1;
   }
 
   /** Whether `role` is `other` or includes it. */
   holds(role: number, other: number): boolean {
-    return (this.#holds[role] ??= new Set(unpack(this.data.holds[role]!))).has(other);
+    return this.grants(role, this.roleBit(other));
   }
 
   /** The sorted permissions that these roles grant between them. */
@@ -93,6 +114,20 @@ export class Lookup {
         `Cannot add role "${role}": nobody may hold both "${pair[0]}" and "${pair[1]}".`,
       );
     }
+  }
+
+  #bind(cell: ParsedCell): void {
+    const rows = this.resolve(cell.names).map((role) => this.#row(role));
+    [cell.first = 0, cell.second = 0, cell.third = 0] = rows;
+    cell.others = rows.length > 3 ? rows.slice(3) : undefined;
+    cell.lookupId = this.#id;
+  }
+
+  #row(role: number): number {
+    return (this.#rows[role] ||= this.#bits.add([
+      ...unpack(this.data.grants[role]!),
+      ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
+    ]));
   }
 
   #unknown(kind: 'ROLE' | 'PERMISSION', name: unknown, names: readonly string[]): never {

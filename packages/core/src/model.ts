@@ -79,7 +79,7 @@ export class RespoModel<Role extends string = string, Permission extends string 
 
   /** The policy's description of a role or a permission, if it gives one. */
   describe(name: Role | Permission): string | undefined {
-    if (/\./.test(name)) this.#lookup.permission(name);
+    if (typeof name === 'string' && name.includes('.')) this.#lookup.permission(name);
     else this.#lookup.role(name);
     return (this.#descriptions ??= new Map(this.#lookup.data.descriptions)).get(name);
   }
