@@ -1,0 +1,131 @@
+import { checksumOf } from '../model-data.js';
+import { RespoModel } from '../model.js';
+import type { PackedSet } from '../packed-set.js';
+import { Bitmap } from './bitmap.js';
+import { LIMITS } from './limits.js';
+import type { LinkedPolicy } from './link-policy.js';
+import type { Span } from './permission-table.js';
+import { START, type Report } from './report.js';
+
+const byName = (a: readonly [string, unknown], b: readonly [string, unknown]): number =>
+  a[0] < b[0] ? -1 : 1;
+
+/** Works out all inheritance. `order` has each role after those that it includes. */
+export function buildModel(
+  policy: LinkedPolicy,
+  order: readonly number[],
+  report: Report,
+): RespoModel {
+  const { roles, roleTable, permissionTable } = policy;
+  let size = 0;
+  const packed = (bitmap: Bitmap): PackedSet => {
+    const set = bitmap.pack();
+    if ((size += set.length) > LIMITS.model) {
+      report.refuse(
+        'limit',
+        START,
+        'The compiled model would be larger than the limit of 256 MiB.',
+      );
+    }
+    return set;
+  };
+  const scratch = new Bitmap(Math.max(roles.length, permissionTable.names.length));
+  const packedSpans = (spans: readonly Span[]): PackedSet => {
+    scratch.clear();
+    for (const span of spans) scratch.addSpan(span);
+    return packed(scratch);
+  };
+
+  const grants = new Array<PackedSet>(roles.length);
+  const holds = new Array<PackedSet>(roles.length);
+  inherit(policy, order, (role, sets) => {
+    grants[role] = packed(sets.grants);
+    holds[role] = packed(sets.holds);
+  });
+
+  const groups = policy.constraints.map((group) => [...group.keys()].sort((a, b) => a - b));
+  const data = {
+    roles: roleTable.names,
+    permissions: permissionTable.names,
+    grants,
+    holds,
+    ownGrants: roles.map((role) => packedSpans(role.grants)),
+    includes: roles.map(({ includes }) =>
+      packedSpans([...includes.keys()].map((start) => ({ start, end: start + 1 }))),
+    ),
+    principles: [...policy.principles]
+      .sort(([a], [b]) => a - b)
+      .map(([when, then]) => [when, packedSpans(then)] as const),
+    formerNames: [...roleTable.formerNames]
+      .map(([name, { role }]) => [name, role] as const)
+      .sort(byName),
+    exclusive: [...new Map(groups.map((group) => [group.join(), group]))]
+      .sort(byName)
+      .map(([, group]) => group),
+    descriptions: roleTable.descriptions.concat(permissionTable.descriptions).sort(byName),
+  };
+  return RespoModel.fromJSON({ format: 1, ...data, checksum: checksumOf(data) });
+}
+
+interface Sets {
+  readonly grants: Bitmap;
+  readonly holds: Bitmap;
+}
+
+/** Gives `visit` each role's sets. They are kept only while a role that includes it is to come. */
+function inherit(
+  { roles, principles, permissionTable }: LinkedPolicy,
+  order: readonly number[],
+  visit: (role: number, sets: Sets) => void,
+): void {
+  const count = permissionTable.names.length;
+  const implied = new Array<readonly Span[] | undefined>(count);
+  for (const [when, then] of principles) implied[when] = then;
+  const ranks = new Int32Array(roles.length);
+  const waiting = new Int32Array(roles.length);
+  order.forEach((role, rank) => {
+    ranks[role] = rank;
+    for (const included of roles[role]!.includes.keys()) waiting[included]!++;
+  });
+  /** By the start of a wildcard's span, the last role for which it was expanded. */
+  const expanded = new Int32Array(count).fill(-1);
+  const kept = new Map<number, Sets>();
+  const spare: Sets[] = [];
+
+  for (const role of order) {
+    const sets = spare.pop() ?? { grants: new Bitmap(count), holds: new Bitmap(roles.length) };
+    const { grants, holds } = sets;
+    grants.clear();
+    holds.clear();
+    holds.add(role);
+    // The highest first, since it may bring the others with it.
+    const includes = [...roles[role]!.includes.keys()].sort((a, b) => ranks[b]! - ranks[a]!);
+    for (const included of includes) {
+      const theirs = kept.get(included)!;
+      if (!holds.has(included)) {
+        grants.addAll(theirs.grants);
+        holds.addAll(theirs.holds);
+      }
+      if (--waiting[included]! === 0 && kept.delete(included)) spare.push(theirs);
+    }
+
+    // What is inherited has had its principles applied, so only new permissions are followed.
+    const pending = [roles[role]!.grants];
+    for (let spans; (spans = pending.pop());) {
+      for (const { start, end } of spans) {
+        if (end - start > 1) {
+          if (expanded[start] === role) continue;
+          expanded[start] = role;
+        }
+        for (let index = start; index < end; index++) {
+          if (grants.has(index)) continue;
+          grants.add(index);
+          if (implied[index]) pending.push(implied[index]!);
+        }
+      }
+    }
+    visit(role, sets);
+    if (waiting[role]) kept.set(role, sets);
+    else spare.push(sets);
+  }
+}

@@ -1,0 +1,25 @@
+import type { Diagnostic } from '../errors.js';
+import type { RespoModel } from '../model.js';
+import { buildModel } from './build-model.js';
+import { checkConstraints } from './constraints.js';
+import { orderRoles } from './hierarchy.js';
+import { linkPolicy } from './link-policy.js';
+import { runPolicyTests } from './policy-tests.js';
+import { readPolicy } from './read-policy.js';
+import type { Report } from './report.js';
+import type { Node } from './tree.js';
+
+/** Every step runs on what the steps before it could save, so that one run finds every problem. */
+export function compileTree(
+  root: Node,
+  report: Report,
+  onWarning?: (warning: Diagnostic) => void,
+): RespoModel {
+  const policy = linkPolicy(readPolicy(root, report), report);
+  const order = orderRoles(policy.roles, report);
+  checkConstraints(policy, order, report);
+  const model = buildModel(policy, order, report);
+  runPolicyTests(policy, model, report);
+  for (const warning of report.finish()) onWarning?.(warning);
+  return model;
+}

@@ -1,0 +1,56 @@
+import type { RespoModel } from '../model.js';
+import type { CompileOptions } from './compile-policy.js';
+import { compileTree } from './compile-tree.js';
+import { objectTree } from './object-tree.js';
+
+type OneOrMany<Name> = Name | readonly Name[];
+
+/** `<collection>.<Suffix>`, for the collection of each permission. */
+type PerCollection<Permission, Suffix extends string> = string extends Permission
+  ? string
+  : Permission extends `${infer Collection}.${string}`
+    ? `${Collection}.${Suffix}`
+    : never;
+
+type Granted<Permission> = OneOrMany<NoInfer<Permission | PerCollection<Permission, 'all' | '*'>>>;
+
+/** A policy as an object: the shape of the policy file, in which only declared names can be used. */
+export interface Policy<Role extends string = string, Permission extends string = string> {
+  readonly permissions: readonly (
+    Permission | { readonly name: Permission; readonly description?: string }
+  )[];
+  readonly principles?: readonly {
+    readonly when: NoInfer<Permission | PerCollection<Permission, 'all'>>;
+    readonly then: Granted<Permission>;
+  }[];
+  readonly roles: readonly {
+    readonly name: Role;
+    readonly description?: string;
+    readonly include?: OneOrMany<NoInfer<Role>>;
+    readonly permissions?: Granted<Permission>;
+    readonly renamed_from?: OneOrMany<string>;
+  }[];
+  readonly constraints?: readonly { readonly exclusive: readonly NoInfer<Role>[] }[];
+  readonly tests?: readonly {
+    readonly roles: OneOrMany<NoInfer<Role>>;
+    readonly can?: Granted<Permission>;
+    readonly cannot?: Granted<Permission>;
+  }[];
+  readonly [extension: `x-${string}`]: unknown;
+}
+
+/**
+ * Compiles a policy written in code, and infers its names as types. A policy that is kept in a
+ * variable needs `as const`. A bad one throws `ERR_RESPO_POLICY`, as from `compilePolicy`.
+ */
+export function definePolicy<
+  const Role extends string = never,
+  const Permission extends string = never,
+>(
+  policy: Policy<Role, Permission>,
+  options?: Pick<CompileOptions, 'onWarning'>,
+): RespoModel<NoInfer<Role>, NoInfer<Permission | PerCollection<Permission, 'all'>>>;
+export function definePolicy(policy: Policy, options?: CompileOptions): RespoModel {
+  const { root, report } = objectTree(policy);
+  return compileTree(root, report, options?.onWarning);
+}

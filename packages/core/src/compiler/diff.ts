@@ -1,0 +1,91 @@
+import { lookupOf, type RespoModel } from '../model.js';
+import { unpack } from '../packed-set.js';
+
+/** What changes for those who hold one role. Every list is sorted. */
+export interface RoleChange {
+  role: string;
+  status: 'added' | 'removed' | 'renamed' | 'changed';
+  /** For a renamed role, the former name with which it is compared. */
+  from?: string;
+  /** Effective permissions. */
+  gained: string[];
+  lost: string[];
+  /** Roles included at any depth. */
+  gainedRoles: string[];
+  lostRoles: string[];
+}
+
+/** Who gains and loses what between two policies, sorted by role. Unchanged roles are left out. */
+export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
+  const [old, now] = [lookupOf(before), lookupOf(after)];
+  const same = (key: 'roles' | 'permissions'): boolean => before[key].join() === after[key].join();
+  const [sameRoles, samePermissions] = [same('roles'), same('permissions')];
+  // Where each old index went. An included role that is only renamed is neither gained nor lost.
+  const rolesNow = before.roles.map((name) => now.stored(name));
+  const permissionsNow = before.permissions.map((name) =>
+    now.isPermission(name) ? now.permission(name) : undefined,
+  );
+
+  function change(
+    head: Pick<RoleChange, 'role' | 'status' | 'from'>,
+    was: number | undefined,
+    is: number | undefined,
+  ): RoleChange {
+    const sets = (key: 'grants' | 'holds', sameNames: boolean): [number[], number[]] => {
+      const [a = '', b = ''] = [old.data[key][was ?? -1], now.data[key][is ?? -1]];
+      return sameNames && a === b ? [[], []] : [unpack(a), unpack(b)];
+    };
+    const [gained, lost] = compare(...sets('grants', samePermissions), permissionsNow);
+    const [held, holds] = sets('holds', sameRoles);
+    const [gainedRoles, lostRoles] = compare(held, holds, rolesNow);
+    return {
+      ...head,
+      gained: gained.map((index) => after.permissions[index]!),
+      lost: lost.map((index) => before.permissions[index]!),
+      gainedRoles: gainedRoles.filter((role) => role !== is).map((role) => after.roles[role]!),
+      lostRoles: lostRoles.filter((role) => role !== was).map((role) => before.roles[role]!),
+    };
+  }
+
+  const changes: RoleChange[] = [];
+  const reached = new Set<number | undefined>();
+  // Every name that a row may hold is followed to the role that it now stands for.
+  const formerNames = old.data.formerNames.map(([name]) => name);
+  for (const name of [...before.roles, ...formerNames].sort()) {
+    const [was, is] = [old.stored(name)!, now.stored(name)];
+    // A former name that goes where its role goes is told of with that role.
+    if (!old.isRole(name) && is === rolesNow[was]) continue;
+    reached.add(is);
+    const role = after.roles[is ?? -1];
+    if (role === undefined) changes.push(change({ role: name, status: 'removed' }, was, is));
+    else if (role !== name) changes.push(change({ role, status: 'renamed', from: name }, was, is));
+    else {
+      const entry = change({ role, status: 'changed' }, was, is);
+      const lists = [entry.gained, entry.lost, entry.gainedRoles, entry.lostRoles];
+      if (lists.some((list) => list.length > 0)) changes.push(entry);
+    }
+  }
+  // Rows with a name that meant nothing gain the whole role.
+  for (const [from, is] of now.data.formerNames) {
+    if (old.stored(from) !== undefined) continue;
+    changes.push(change({ role: after.roles[is]!, status: 'renamed', from }, undefined, is));
+  }
+  after.roles.forEach((role, is) => {
+    if (!reached.has(is)) changes.push(change({ role, status: 'added' }, undefined, is));
+  });
+  const key = ({ role, from = '' }: RoleChange): string => `${role} ${from}`;
+  return changes.sort((a, b) => (key(a) < key(b) ? -1 : 1));
+}
+
+/** The new indexes that no old one became, and the old ones that became none of the new. */
+function compare(
+  had: readonly number[],
+  has: readonly number[],
+  became: readonly (number | undefined)[],
+): [gained: number[], lost: number[]] {
+  const [kept, present] = [new Set(had.map((index) => became[index])), new Set<unknown>(has)];
+  return [
+    has.filter((index) => !kept.has(index)),
+    had.filter((index) => !present.has(became[index])),
+  ];
+}

@@ -1,0 +1,53 @@
+import { RespoClient } from '../client.js';
+import { lookupOf, type RespoModel } from '../model.js';
+import { unpack } from '../packed-set.js';
+
+/** Why roles grant a permission, or that they do not. */
+export interface Explanation {
+  granted: boolean;
+  /** A shortest chain of names from a held role to the permission. Empty if it is not granted. */
+  path: string[];
+}
+
+/**
+ * Says whether roles grant a permission, and how. A list of names is checked against the model; a
+ * client is taken as stored, so its unknown names grant nothing and its former names count.
+ */
+export function explain<Role extends string, Permission extends string>(
+  model: RespoModel<Role, Permission>,
+  roles: readonly NoInfer<Role>[] | NoInfer<Role> | RespoClient,
+  permission: NoInfer<Permission>,
+): Explanation {
+  const lookup = lookupOf(model);
+  const { data } = lookup;
+  const target = lookup.permission(permission);
+  const held =
+    roles instanceof RespoClient
+      ? lookup.resolve(roles.roles)
+      : [roles].flat().map((role) => lookup.role(role));
+
+  // One graph, in which the permissions are numbered after the roles.
+  const first = data.roles.length;
+  const principles = new Map(data.principles);
+  const permissionsIn = (set = ''): number[] => unpack(set).map((index) => first + index);
+  const stepsFrom = (node: number): number[] =>
+    node < first
+      ? permissionsIn(data.ownGrants[node]).concat(unpack(data.includes[node]!))
+      : permissionsIn(principles.get(node - first));
+
+  // A map is visited in the order of insertion, which makes it the queue of a breadth-first search.
+  const cameFrom = new Map<number, number | undefined>();
+  for (const role of held.toSorted((a, b) => a - b)) {
+    if (lookup.grants(role, target)) cameFrom.set(role, undefined);
+  }
+  for (const node of cameFrom.keys()) {
+    for (const next of stepsFrom(node)) if (!cameFrom.has(next)) cameFrom.set(next, node);
+    if (!cameFrom.has(first + target)) continue;
+    const path: string[] = [];
+    for (let at: number | undefined = first + target; at !== undefined; at = cameFrom.get(at)) {
+      path.push(data.roles[at] ?? data.permissions[at - first]!);
+    }
+    return { granted: true, path: path.reverse() };
+  }
+  return { granted: false, path: [] };
+}

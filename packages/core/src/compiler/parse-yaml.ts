@@ -1,0 +1,37 @@
+import { Lexer, Parser, type CST } from 'yaml';
+import { resolveAliases } from './aliases.js';
+import { TreeComposer } from './compose.js';
+import { LIMITS, TOO_DEEP } from './limits.js';
+import { START, type Report } from './report.js';
+import { refuseSyntax } from './syntax-error.js';
+import { isNothing, type Node } from './tree.js';
+
+/** Reads the one YAML document in `text`. */
+export function parseYaml(text: string, report: Report): Node {
+  const composer = new TreeComposer(report);
+  const parser = new Parser();
+  let root: Node | undefined;
+
+  const take = (token: CST.Token): void => {
+    if (token.type === 'error') composer.complain({ ...token, code: 'UNEXPECTED_TOKEN' });
+    const node = token.type === 'document' ? composer.compose(token) : undefined;
+    if (composer.fault) refuseSyntax(composer.fault, text, report);
+    if (!node || isNothing(node)) return;
+    if (root) {
+      const message =
+        'A second YAML document starts here, and a policy is one document. Remove the "---" or "..." between them.';
+      report.refuse('syntax', token, message);
+    }
+    root = node;
+  };
+
+  for (const lexeme of new Lexer().lex(text)) {
+    for (const token of parser.next(lexeme)) take(token);
+    if (parser.stack.length > LIMITS.depth) report.refuse('limit', parser.stack.at(-1)!, TOO_DEEP);
+  }
+  for (const token of parser.end()) take(token);
+  if (!root) {
+    report.refuse('empty', START, 'The policy is empty. It needs "permissions" and "roles".');
+  }
+  return resolveAliases(root, report);
+}

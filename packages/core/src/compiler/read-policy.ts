@@ -1,0 +1,139 @@
+import { LIMITS, tooMany } from './limits.js';
+import type { Report } from './report.js';
+import { ShapeReader } from './shape-reader.js';
+import { isNothing, isText, type Node, type Text } from './tree.js';
+
+/** The keys of each mapping in a policy. The JSON Schema says the same to editors. */
+export const SHAPES = {
+  policy: {
+    noun: 'a policy',
+    keys: ['permissions', 'principles', 'roles', 'constraints', 'tests'],
+    required: ['permissions', 'roles'],
+    ignored: /^(x-|\$schema$)/,
+  },
+  permission: { noun: 'a permission', keys: ['name', 'description'], required: ['name'] },
+  principle: { noun: 'a principle', keys: ['when', 'then'], required: ['when', 'then'] },
+  role: {
+    noun: 'a role',
+    keys: ['name', 'description', 'include', 'permissions', 'renamed_from'],
+    required: ['name'],
+  },
+  constraint: { noun: 'a constraint', keys: ['exclusive'], required: ['exclusive'] },
+  test: { noun: 'a test', keys: ['roles', 'can', 'cannot'], required: ['roles'] },
+} as const;
+
+export interface Declaration {
+  readonly name: Text | undefined;
+  readonly description?: string | undefined;
+}
+
+/** Something of which an error may have cost a part. What it then lacks is not a second error. */
+interface Part {
+  readonly whole: boolean;
+}
+
+export interface WrittenRole extends Declaration, Part {
+  readonly include: readonly Text[];
+  readonly permissions: readonly Text[];
+  readonly formerNames: readonly Text[];
+}
+
+/** A policy of the right shape, whose names are not checked yet. */
+export interface WrittenPolicy {
+  /** Absent, like `roles`, if the section could not be read. */
+  readonly permissions: readonly Declaration[] | undefined;
+  readonly roles: readonly WrittenRole[] | undefined;
+  readonly principles: Part & { readonly list: readonly { when?: Text; then: readonly Text[] }[] };
+  readonly constraints: readonly (readonly Text[])[];
+  readonly tests: readonly (Part & Record<'roles' | 'can' | 'cannot', readonly Text[]>)[];
+}
+
+/** Checks the keys and types of a policy's tree. */
+export function readPolicy(root: Node, report: Report): WrittenPolicy {
+  const reader = new ShapeReader(report);
+  const sections = reader.fields(root, SHAPES.policy);
+  const bareNulls: Text[] = [];
+
+  const part = <T>(read: () => T): T & Part => {
+    const before = report.errors;
+    return { ...read(), whole: report.errors === before };
+  };
+
+  const declared = (key: 'permissions' | 'roles'): readonly Node[] | undefined => {
+    const node = sections[key];
+    if (node && key === 'permissions' && isText(node) && /^\w+\.\w+$/.test(node.text))
+      return [node];
+    const { items, whole } = part(() => ({ items: reader.items(node, key) }));
+    if (items.length > LIMITS[key]) report.refuse('limit', items[LIMITS[key]]!, tooMany(key));
+    return node && whole ? items : undefined;
+  };
+
+  const declaration = (fields: { name?: Node; description?: Node }): Declaration => {
+    const text = reader.text(fields.description, 'text as the description');
+    const description = (text && !isNothing(text) && text.text.trim()) || undefined;
+    return { name: reader.text(fields.name, 'a name'), description };
+  };
+
+  const roleNames = (node: Node | undefined, key: string): Text[] => {
+    if (node?.kind === 'plain' && node.text === 'null') bareNulls.push(node);
+    return reader.names(node, key);
+  };
+
+  const permissions = declared('permissions')?.map((node) =>
+    isText(node) ? { name: node } : declaration(reader.fields(node, SHAPES.permission)),
+  );
+
+  const roles = declared('roles')?.map((node) =>
+    part(() => {
+      const fields = reader.fields(node, SHAPES.role);
+      return {
+        // A bare name is refused, but it is plain which role the other lines mean.
+        ...declaration(isText(node) && node.text ? { name: node } : fields),
+        include: roleNames(fields.include, 'include'),
+        permissions: reader.names(fields.permissions, 'permissions'),
+        formerNames: reader.names(fields.renamed_from, 'renamed_from'),
+      };
+    }),
+  );
+
+  const principles = part(() => ({
+    list: reader.items(sections.principles, 'principles').map((node) => {
+      const { when, then } = reader.fields(node, SHAPES.principle);
+      return { when: reader.text(when, 'one permission'), then: reader.names(then, 'then') };
+    }),
+  }));
+
+  const constraints = reader.items(sections.constraints, 'constraints').map((node) => {
+    const { group, whole } = part(() => ({
+      group: reader.names(reader.fields(node, SHAPES.constraint).exclusive, 'exclusive'),
+    }));
+    if (whole && group.length < 2) {
+      const message = 'A constraint needs at least two roles, as in "exclusive: [admin, auditor]".';
+      report.error('constraint', group[0] ?? node, message);
+    }
+    return group;
+  });
+
+  const tests = reader.items(sections.tests, 'tests').map((node) => {
+    const test = part(() => {
+      const { roles, can, cannot } = reader.fields(node, SHAPES.test);
+      return {
+        roles: roleNames(roles, 'roles'),
+        can: reader.names(can, 'can'),
+        cannot: reader.names(cannot, 'cannot'),
+      };
+    });
+    if (test.whole && test.can.length + test.cannot.length === 0) {
+      report.error('missing-key', node, 'This test checks nothing. Give it "can" or "cannot".');
+    }
+    return test;
+  });
+
+  if (roles?.some(({ name }) => name?.text === 'null')) {
+    for (const node of bareNulls) {
+      const message = 'This could be no role, or the role named "null". Write [] or ["null"].';
+      report.error('wrong-type', node, message);
+    }
+  }
+  return { permissions, roles, principles, constraints, tests };
+}

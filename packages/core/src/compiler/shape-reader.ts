@@ -1,0 +1,124 @@
+import { nearestName } from '../nearest-name.js';
+import { lookAlikeHint } from './look-alikes.js';
+import { quote } from './printable.js';
+import type { Report } from './report.js';
+import { isNothing, isText, type Node, type Text } from './tree.js';
+
+/** One kind of mapping in a policy. */
+export interface Shape<Key extends string> {
+  /** What messages call it. */
+  readonly noun: string;
+  readonly keys: readonly Key[];
+  readonly required: readonly Key[];
+  /** Keys that are passed over. */
+  readonly ignored?: RegExp;
+}
+
+/** Keys from other libraries, which no count of edits would lead to ours. */
+const SYNONYMS: readonly (readonly [RegExp, string])[] = [
+  [/^(inherits?|extends?|parents?|roles)$/, 'include'],
+  [/^(can|allow|grants?|perms)$/, 'permissions'],
+  [/^(id|role)$/, 'name'],
+  [/^(desc|doc|title)$/, 'description'],
+  [/^(alias|aliases|formerly)$/, 'renamed_from'],
+  [/^if$/, 'when'],
+  [/^implies$/, 'then'],
+];
+
+/** Reads nodes as mappings, lists and text, and reports those that are something else. */
+export class ShapeReader {
+  constructor(private readonly report: Report) {}
+
+  fields<Key extends string>(node: Node, shape: Shape<Key>): Partial<Record<Key, Node>> {
+    const fields: Partial<Record<Key, Node>> = {};
+    if (node.kind !== 'mapping') {
+      this.#mismatch(node, `${shape.noun}, with ${listed(shape.required)}`);
+      return fields;
+    }
+    const seen = new Map<string, Text>();
+    const guesses: [Key, Node][] = [];
+    for (const [keyNode, value] of node.entries) {
+      const key = this.text(keyNode, 'a key');
+      if (!key) continue;
+      const first = seen.get(key.text);
+      if (first) {
+        const message = `The key ${quote(key.text)} is given twice: first at ${this.report.source.place(first.offset)}. Join the two.`;
+        this.report.error('duplicate', key, message);
+        const earlier = Object.hasOwn(fields, key.text) ? fields[key.text as Key] : undefined;
+        // Otherwise each use of a name in the second list would be an error too.
+        if (shape.ignored && earlier?.kind === 'list' && value.kind === 'list') {
+          fields[key.text as Key] = { ...value, items: earlier.items.concat(value.items) };
+        }
+        continue;
+      }
+      seen.set(key.text, key);
+      if (shape.keys.includes(key.text as Key)) fields[key.text as Key] = value;
+      else if (!shape.ignored?.test(key.text)) {
+        const meant = this.#unknownKey(key, shape);
+        if (meant) guesses.push([meant, value]);
+      }
+    }
+    // Reading on under the key that was meant spares the errors that its absence would cause.
+    for (const [key, value] of guesses) fields[key] ??= value;
+    for (const key of shape.required) {
+      const value = fields[key];
+      if (value && !(value.kind === 'plain' && value.text === '')) continue;
+      const lack = value ? `a value for "${key}"` : `the key "${key}"`;
+      this.report.error('missing-key', value ?? node, `Expected ${lack} in ${shape.noun}.`);
+      delete fields[key];
+    }
+    return fields;
+  }
+
+  /** The items of a section. A mapping in its place is most often an item that lacks its dash. */
+  items(node: Node | undefined, key: string): readonly Node[] {
+    if (!node || isNothing(node)) return [];
+    if (node.kind === 'list') return node.items;
+    this.#mismatch(node, `a list under "${key}", with "- " before each item`);
+    return [];
+  }
+
+  /** A list of names, or one name in its place. */
+  names(node: Node | undefined, key: string): Text[] {
+    if (node && isText(node)) return isNothing(node) ? [] : [node];
+    const items = this.items(node, key);
+    if (items.every(isText)) return items as Text[];
+    return items.flatMap((item) => this.text(item, 'a name') ?? []);
+  }
+
+  text(node: Node | undefined, expected: string): Text | undefined {
+    if (!node || isText(node)) return node;
+    this.#mismatch(node, expected);
+    return undefined;
+  }
+
+  #unknownKey<Key extends string>(key: Text, shape: Shape<Key>): Key | undefined {
+    const typed = key.text.slice(0, 40);
+    const synonym = SYNONYMS.find(([pattern]) => pattern.test(typed))?.[1];
+    const meant = shape.keys.find((name) => name === synonym) ?? nearestName(typed, shape.keys);
+    const advice = meant ? ` Did you mean "${meant}"?` : ` Its keys are ${listed(shape.keys)}.`;
+    const message = `Unknown key ${quote(key.text)} in ${shape.noun}.${lookAlikeHint(typed) || advice}`;
+    this.report.error('unknown-key', key, message);
+    return meant as Key | undefined;
+  }
+
+  #mismatch(node: Node, expected: string): void {
+    if (node.kind === 'broken') {
+      this.report.errors++;
+      return;
+    }
+    const found = !isText(node)
+      ? `a ${node.kind}.`
+      : node.text
+        ? `${quote(node.text)}.${lookAlikeHint(node.text)}`
+        : 'nothing.';
+    this.report.error('wrong-type', node, `Expected ${expected}; found ${found}`);
+  }
+}
+
+function listed(keys: readonly string[]): string {
+  return keys
+    .map((key) => `"${key}"`)
+    .join(', ')
+    .replace(/, (?=[^,]*$)/, ' and ');
+}

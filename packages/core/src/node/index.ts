@@ -1,0 +1,1 @@
+export { loadRespoModel } from './load-model.js';
