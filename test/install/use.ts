@@ -1,0 +1,197 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { buildSync } from 'esbuild';
+import typescript from 'typescript';
+import { describeInBrowser } from '../support/browser';
+import { requireLegacy } from '../support/legacy.cjs';
+import { entriesOf, manifestOf, ROOT, WORKSPACES } from './project';
+
+const NEST = ['@nestjs/common', '@nestjs/core'];
+const PEERS = ['typeorm', 'sequelize', 'sequelize-typescript', 'express', 'fastify', ...NEST];
+const OTHERS = ['better-sqlite3', 'sqlite3', 'reflect-metadata', '@types/node', '@types/express'];
+
+/** Code that imports `@respo/...`, for a project that has respo-rbac instead. */
+const forRootPackage = (code) => code.replace(/@respo(\/core|\/http)?/g, 'respo-rbac');
+
+/** What must work in a project once respo is installed there, as `respo-rbac` or as `@respo/*`. */
+export function itWorksWhenInstalled(getProject, name) {
+  const isRoot = name === 'respo-rbac';
+  const entries = isRoot ? entriesOf('.') : entriesOf(...WORKSPACES);
+  const spell = isRoot ? forRootPackage : (code) => code;
+  const node = (...args) => getProject().run('node', args);
+  const respo = (...args) => getProject().run('npx', ['--no', '--', 'respo', ...args]);
+
+  describe('by itself', () => {
+    if (isRoot) {
+      it('brings no ORM, driver or framework', () => {
+        const isThere = (other) => existsSync(getProject().path('node_modules', other));
+        expect([...PEERS, ...OTHERS, 'pg', 'typescript', '@respo'].filter(isThere)).to.deep.equal(
+          [],
+        );
+      });
+    }
+
+    it('gives the respo command', () => {
+      expect(respo('--version').trim()).to.equal(manifestOf('.').version);
+      respo('init');
+      respo('create');
+      respo('check');
+      expect(readFileSync(getProject().path('respo-model.ts'), 'utf8')).to.include(
+        spell('@respo/core'),
+      );
+      expect(respo('graph', '--format', 'html')).to.include('<table');
+    });
+
+    it('loads what needs no peer', () => {
+      const alone = entries.filter((entry) => !/typeorm|sequelize|nest|service/.test(entry));
+      node('--eval', alone.map((entry) => `require('${entry}');`).join(''));
+    });
+  });
+
+  describe('beside the ORMs and frameworks', () => {
+    before(() => {
+      const project = getProject();
+      project.link([...PEERS, ...OTHERS]);
+      project.write('respo.yml', readFileSync(join(ROOT, 'docs/examples/respo.yml')));
+      for (const file of ['main-job.ts', 'browser.ts', 'roles.jest.cjs']) {
+        project.write(file, spell(readFileSync(join(__dirname, 'project', file), 'utf8')));
+      }
+      const everything = entries.map((entry, index) => `export * as e${index} from '${entry}';`);
+      for (const file of ['entries.cts', 'entries.mts']) project.write(file, everything.join('\n'));
+      respo('create', '--out', 'jest-model.cjs');
+      respo('create');
+    });
+    afterEach(() => getProject().link(NEST));
+
+    it('gives the very same exports to import and to require', () => {
+      const script = `
+        import { strictEqual, ok } from 'node:assert';
+        import { createRequire } from 'node:module';
+        for (const entry of ${JSON.stringify(entries)}) {
+          const [imported, required] = [await import(entry), createRequire(import.meta.url)(entry)];
+          ok(Object.keys(required).length > 0, entry);
+          for (const key of Object.keys(required)) {
+            if (key !== 'default') strictEqual(imported[key], required[key], entry + ': ' + key);
+          }
+        }`;
+      getProject().write('entries.mjs', script);
+      node('entries.mjs');
+    });
+
+    for (const ts of [requireLegacy('typescript'), typescript]) {
+      for (const [module, moduleResolution] of [
+        ['nodenext', 'nodenext'],
+        ['preserve', 'bundler'],
+      ]) {
+        it(`passes TypeScript ${ts.version} with ${moduleResolution}, without skipLibCheck`, () => {
+          // Nest 12 is an ES module, which TypeScript before 5.8 lets no CommonJS file import.
+          if (ts !== typescript) getProject().link(NEST, 'test/legacy');
+          const files = ['main-job.ts', 'entries.cts', 'entries.mts'];
+          const program = createProgram(ts, getProject(), files, { module, moduleResolution });
+          expect(ownErrors(ts, program, getProject())).to.equal('');
+        });
+      }
+    }
+
+    const RESULT = {
+      users: [{ id: 1, roles: ['default', 'admin'] }],
+      members: [['pro_user']],
+      guestHasClient: true,
+      statuses: [200, 403, 401],
+    };
+
+    for (const [type, module] of [
+      ['commonjs', 'commonjs'],
+      ['module', 'es2022'],
+    ]) {
+      it(`does the main job in a project of type ${type}`, () => {
+        const project = getProject();
+        const options = { module, moduleResolution: 'bundler', outDir: type };
+        createProgram(typescript, project, ['main-job.ts'], options).emit();
+        project.write(`${type}/package.json`, JSON.stringify({ type }));
+        expect(JSON.parse(node(`${type}/main-job.js`))).to.deep.equal(RESULT);
+      });
+    }
+
+    it('does the main job from a bundle, with one copy of core', () => {
+      const { metafile } = bundle(getProject(), 'main-job.ts', {
+        platform: 'node',
+        external: [...PEERS, ...OTHERS],
+      });
+      const clients = Object.keys(metafile.inputs).filter((path) => path.endsWith('/client.js'));
+      expect(clients).to.have.length(1);
+      expect(JSON.parse(node('bundle.js'))).to.deep.equal(RESULT);
+    });
+
+    it('works under Jest in CommonJS', () => {
+      const project = getProject();
+      project.link(NEST, 'test/legacy');
+      const config = JSON.stringify({ testRegex: 'roles.jest.cjs$', cacheDirectory: '.jest' });
+      const output = node(require.resolve('jest/bin/jest'), '--json', '--config', config);
+      expect(JSON.parse(output)).to.include({ numPassedTests: 3, success: true });
+    });
+
+    describeInBrowser('in a browser', (getBrowser) => {
+      it('checks permissions and compiles a policy', async () => {
+        bundle(getProject(), 'browser.ts', { platform: 'browser' });
+        const page = await getBrowser().newPage();
+        await page.addScriptTag({ path: getProject().path('bundle.js') });
+        expect(await page.textContent('body')).to.equal('true,false,true');
+      });
+    });
+  });
+}
+
+function bundle(project, entry, options) {
+  return buildSync({
+    absWorkingDir: project.folder,
+    entryPoints: [entry],
+    outfile: 'bundle.js',
+    bundle: true,
+    metafile: true,
+    tsconfigRaw: {
+      compilerOptions: { experimentalDecorators: true, useDefineForClassFields: false },
+    },
+    ...options,
+  });
+}
+
+function createProgram(ts, project, files, more) {
+  const { options, errors } = ts.convertCompilerOptionsFromJson(
+    {
+      target: 'es2022',
+      strict: true,
+      esModuleInterop: true,
+      experimentalDecorators: true,
+      emitDecoratorMetadata: true,
+      useDefineForClassFields: false,
+      types: ['node'],
+      typeRoots: ['node_modules/@types'],
+      ...more,
+    },
+    project.folder,
+  );
+  expect(errors).to.deep.equal([]);
+  return ts.createProgram(
+    files.map((file) => project.path(file)),
+    options,
+  );
+}
+
+/** The errors in the project's files and in our declarations. Those of other libraries are not ours to fix. */
+function ownErrors(ts, program, project) {
+  const own = program
+    .getSourceFiles()
+    .filter(({ fileName }) => !/node_modules\/(?!@respo\/|respo-rbac\/)/.test(fileName));
+  expect(own.filter(({ fileName }) => !fileName.startsWith(project.folder))).to.be.empty;
+  const errors = own.flatMap((file) => [
+    ...program.getSyntacticDiagnostics(file),
+    ...program.getSemanticDiagnostics(file),
+  ]);
+  return ts.formatDiagnostics([...program.getOptionsDiagnostics(), ...errors], {
+    getCanonicalFileName: (path) => path,
+    getCurrentDirectory: () => project.folder,
+    getNewLine: () => '\n',
+  });
+}
