@@ -12,7 +12,7 @@ export class Lookup {
   readonly #id = ++lookups;
   readonly #roles: Map<unknown, number>;
   readonly #formerNames: Map<string, number>;
-  /** V8 finds a literal in a bare object by its address, which is quicker than a `Map`. */
+  /** Those asked about so far. V8 finds a literal in a bare object quicker than in a `Map`. */
   readonly #permissions = Object.create(null) as Record<string, number>;
   /** A row for each role that was asked about: a bit for each permission, then one for each role. */
   readonly #bits: BitRows;
@@ -21,7 +21,6 @@ export class Lookup {
   constructor(readonly data: ModelData) {
     this.#roles = new Map(data.roles.map((name, index) => [name, index]));
     this.#formerNames = new Map(data.formerNames);
-    data.permissions.forEach((name, index) => (this.#permissions[name] = index));
     this.#bits = new BitRows(this.roleBit(data.roles.length));
     this.#rows = new Int32Array(data.roles.length);
   }
@@ -31,7 +30,7 @@ export class Lookup {
   }
 
   isPermission(name: unknown): boolean {
-    return typeof name === 'string' && name in this.#permissions;
+    return this.#permission(name) !== undefined;
   }
 
   /** The index of a role that the program names. */
@@ -41,9 +40,7 @@ export class Lookup {
 
   /** The index of a permission that the program names. */
   permission(name: unknown): number {
-    // As a key, `['user.read']` would be turned into the name.
-    const index = typeof name === 'string' ? this.#permissions[name] : undefined;
-    return index ?? this.#unknown('PERMISSION', name, this.data.permissions);
+    return this.#permission(name) ?? this.#unknown('PERMISSION', name, this.data.permissions);
   }
 
   /** The index of the role that a stored name stands for, if any. */
@@ -71,9 +68,9 @@ export class Lookup {
     if (cell.lookupId !== this.#id) this.#bind(cell);
     const bits = this.#bits;
     // Reading three rows, empty ones too, costs less than a loop whose length the CPU cannot guess.
-    let found = bits.get(cell.first, bit) | bits.get(cell.second, bit) | bits.get(cell.third, bit);
-    if (cell.others) for (const row of cell.others) found |= bits.get(row, bit);
-    return found === 1;
+    const found =
+      bits.get(cell.first, bit) | bits.get(cell.second, bit) | bits.get(cell.third, bit);
+    return cell.others === undefined ? found === 1 : found === 1 || bits.any(cell.others, bit);
   }
 
   grants(role: number, permission: number): boolean {
@@ -114,6 +111,23 @@ export class Lookup {
         `Cannot add role "${role}": nobody may hold both "${pair[0]}" and "${pair[1]}".`,
       );
     }
+  }
+
+  #permission(name: unknown): number | undefined {
+    // As a key, `['user.read']` would be turned into the name.
+    return typeof name === 'string' ? (this.#permissions[name] ?? this.#search(name)) : undefined;
+  }
+
+  /** Indexing every permission ahead would take a third of the time to open a large model. */
+  #search(name: string): number | undefined {
+    const names = this.data.permissions;
+    let low = 0;
+    for (let high = names.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (names[middle]! < name) low = middle + 1;
+      else high = middle;
+    }
+    return names[low] === name ? (this.#permissions[name] = low) : undefined;
   }
 
   #bind(cell: ParsedCell): void {

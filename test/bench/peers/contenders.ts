@@ -1,0 +1,131 @@
+import { RespoClient } from '@respo/core';
+
+// A contender is the text of an expression, which the race compiles into a loop of its own, and the
+// values that it names. The loop gives it `user` (an index), `name`, and `name` split beforehand into
+// `subject` and `action`. In the measure `stored` it gives `cell` too, a string never seen before.
+// Peers are loaded with `import()`, which the TypeScript loader leaves as their authors built them.
+
+const mapValues = (map, convert) => new Map([...map].map(([key, value]) => [key, convert(value)]));
+
+/** The actions among these permissions, by subject. */
+function bySubject(names, { parts }) {
+  const groups = new Map();
+  for (const [subject, action] of names.map((name) => parts.get(name))) {
+    if (!groups.has(subject)) groups.set(subject, []);
+    groups.get(subject).push(action);
+  }
+  return groups;
+}
+
+/** The ways to use a library that makes one checker from a flat list of permissions. */
+function withCheckers(library, { cells, ofCell, ofRole }, make, check) {
+  const byCell = mapValues(ofCell, make);
+  const byRole = mapValues(ofRole, make);
+  const scope = { byCell, byRole, held: cells.map((cell) => byCell.get(cell)) };
+  return [
+    ['held', `held[user].${check}`],
+    ['stored', `byCell.get(cell).${check}`],
+    ['stored', `cell.split(',').some((role) => byRole.get(role).${check})`],
+  ].map(([measure, code]) => ({ library, measure, code, scope }));
+}
+
+function respo({ cells, model }) {
+  const scope = { RespoClient, model, held: cells.map((cell) => new RespoClient(cell)) };
+  return [
+    ['held', 'held[user].hasPermission(name, model)'],
+    ['stored', 'new RespoClient(cell).hasPermission(name, model)'],
+  ].map(([measure, code]) => ({ library: 'respo', measure, code, scope }));
+}
+
+function floor(workload) {
+  return withCheckers('Set.has', workload, (names) => new Set(names), 'has(name)');
+}
+
+async function casl(workload) {
+  const { createMongoAbility } = await import('@casl/ability');
+  // By default `manage` and `all` are wildcards, and a policy may use them as plain names.
+  const options = { anyAction: '*', anySubjectType: '*' };
+  const rules = (names) =>
+    [...bySubject(names, workload)].map(([subject, action]) => ({ subject, action }));
+  const make = (names) => createMongoAbility(rules(names), options);
+  return withCheckers('CASL', workload, make, 'can(action, subject)');
+}
+
+async function permix(workload) {
+  const { createPermix } = await import('permix');
+  // permix throws for a rule that is not defined, so every instance inherits a denial of everything.
+  const denied = Object.create(null);
+  const rule = (actions, answer) => Object.fromEntries(actions.map((action) => [action, answer]));
+  for (const [subject, actions] of bySubject([...workload.parts.keys()], workload)) {
+    denied[subject] = rule(actions, false);
+  }
+  const make = (names) => {
+    const rules = Object.create(denied);
+    for (const [subject, actions] of bySubject(names, workload)) {
+      rules[subject] = { ...denied[subject], ...rule(actions, true) };
+    }
+    return createPermix(rules);
+  };
+  return withCheckers('permix', workload, make, 'check(name)');
+}
+
+/** The ways to use a library that has one checker for all, given one flat role for each cell. */
+function withOneRole(library, { cells, ofCell }, checker, grant, ...checks) {
+  const byCell = new Map([...ofCell.keys()].map((cell, index) => [cell, `role${index}`]));
+  for (const [cell, names] of ofCell) grant(byCell.get(cell), names);
+  const scope = { checker, byCell, held: cells.map((cell) => byCell.get(cell)) };
+  return checks.flatMap((check) => [
+    { library, measure: 'held', code: check('held[user]'), scope },
+    { library, measure: 'stored', code: check('byCell.get(cell)'), scope },
+  ]);
+}
+
+async function accesscontrol(workload) {
+  const { AccessControl } = await import('accesscontrol');
+  const checker = new AccessControl();
+  const grant = (role, names) => {
+    const access = checker.grant(role);
+    for (const name of names) {
+      const [subject, action] = workload.parts.get(name);
+      access.action(action, subject);
+    }
+  };
+  const check = (role) => `checker.can(${role}).do(action, subject).granted`;
+  return withOneRole('accesscontrol', workload, checker, grant, check);
+}
+
+async function casbin(workload) {
+  const { newCachedEnforcer, newModelFromString } = await import('casbin');
+  // casbin runs its matcher on every policy line. With grants as role links there are none to scan.
+  const checker = await newCachedEnforcer(
+    newModelFromString(`
+      [request_definition]
+      r = sub, obj
+      [policy_definition]
+      p = sub, obj
+      [role_definition]
+      g = _, _
+      [policy_effect]
+      e = some(where (p.eft == allow))
+      [matchers]
+      m = g(r.sub, r.obj)`),
+  );
+  await checker.buildRoleLinks();
+  const links = [];
+  const grant = (role, names) =>
+    links.push(...names.map((name) => checker.getRoleManager().addLink(role, name)));
+  const plain = (role) => `checker.enforceSync(${role}, name)`;
+  const cached = (role) => `await checker.enforce(${role}, name)`;
+  const contenders = withOneRole('casbin', workload, checker, grant, plain, cached);
+  await Promise.all(links);
+  return contenders;
+}
+
+/** Every way of every library to answer the workload's questions. */
+export async function contendersFor(workload) {
+  const contenders = [];
+  for (const setUp of [respo, floor, casl, permix, accesscontrol, casbin]) {
+    contenders.push(...(await setUp(workload)));
+  }
+  return contenders;
+}

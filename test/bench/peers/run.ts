@@ -1,0 +1,71 @@
+// Measures respo beside its peers on generated policies and on those given, and prints the figures.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { gunzipSync } from 'node:zlib';
+import { format } from 'prettier';
+import { bundleSize } from './bundle';
+import { chartOf } from './chart';
+import { generatedPolicy } from './generated-policy';
+import { measureManyCells, measurePolicy } from './measure';
+import { pageWith } from './page';
+import { tablesOf } from './tables';
+
+const DOCS = join(__dirname, '../../../docs');
+
+function readPolicy(file) {
+  // npm runs a script in the repository's root, and says in INIT_CWD where it was called.
+  const bytes = readFileSync(resolve(process.env.INIT_CWD ?? '.', file));
+  return {
+    label: basename(file).replace(/(\.(ya?ml|json))?(\.gz)?$/, ''),
+    source: file.endsWith('.gz') ? gunzipSync(bytes) : bytes,
+  };
+}
+
+function measureAll(policies, folder, quick) {
+  const measure = (policy) => {
+    console.error(`Measuring ${policy.label}`);
+    return measurePolicy(policy, mkdtempSync(join(folder, 'policy-')), quick);
+  };
+  const given = policies.map(measure);
+  const generated = ['small', 'medium', 'large'].map((label, step) =>
+    measure({ label, source: generatedPolicy((quick ? 4 : 20) * 10 ** step) }),
+  );
+  const largest = [...given, ...generated].reduce((a, b) => (b.roles > a.roles ? b : a));
+  const manyCells = { label: largest.label, ...measureManyCells(largest, quick) };
+  return { given, generated, manyCells, bundleBytes: bundleSize() };
+}
+
+async function main() {
+  const { values, positionals } = parseArgs({
+    options: { quick: { type: 'boolean' }, write: { type: 'boolean' } },
+    allowPositionals: true,
+  });
+  if (values.quick && values.write)
+    throw new Error('The figures of --quick are too rough to --write.');
+  const policies = positionals.map(readPolicy);
+  const folder = mkdtempSync(join(tmpdir(), 'respo-bench-'));
+  let results;
+  try {
+    results = measureAll(policies, folder, values.quick);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+
+  const tables = tablesOf(results);
+  const report = Object.values(tables).map(([title, text]) => `## ${title}\n\n${text}\n`);
+  console.log(await format(report.join('\n'), { parser: 'markdown' }));
+  console.log(`All answers agree.${values.quick ? ' The times of a quick run mean little.' : ''}`);
+  if (values.write) {
+    const page = join(DOCS, 'performance.md');
+    writeFileSync(page, await pageWith(readFileSync(page, 'utf8'), tables));
+    const charted = policies.length > 0 ? results.given : results.generated;
+    writeFileSync(join(DOCS, 'performance.svg'), chartOf(charted));
+  }
+}
+
+main().catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
