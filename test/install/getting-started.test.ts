@@ -1,0 +1,21 @@
+import { expect } from 'chai';
+import { followGettingStarted, STEPS } from './getting-started';
+import { pack, Project, WORKSPACES } from './project';
+
+describe('getting started', function () {
+  this.timeout(600_000);
+  let parent;
+  before(() => (parent = new Project()));
+  after(() => parent.remove());
+
+  it('works as written, with tarballs of this build and the driver already built', () => {
+    pack(new Project(parent.path('respo')), WORKSPACES);
+    followGettingStarted(parent, { linkDriver: true });
+  });
+
+  it('has no step that neither this test nor "npm run test:git" follows', () => {
+    expect(STEPS.join(' ')).to.equal(
+      'pack install respo.yml create main.ts tsconfig.json run output git',
+    );
+  });
+});
