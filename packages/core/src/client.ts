@@ -33,6 +33,8 @@ export let clientInternals: {
   show(client: RespoClient, cell: string): void;
   /** Whether it was made with no argument and never touched. */
   isBlank(client: RespoClient): boolean;
+  /** Whether it was made with no argument, whatever has happened to it since. */
+  wasBlank(client: RespoClient): boolean;
 };
 
 /** What a client holds that was made with no argument and never touched. */
@@ -43,6 +45,7 @@ export class RespoClient {
   /** A copy of the stored form for `console.log` and deep equality, which see no private field. */
   private stored = '';
   #cell = BLANK;
+  readonly #wasBlank: boolean;
   #watcher: Watcher | undefined;
 
   static {
@@ -51,12 +54,14 @@ export class RespoClient {
       watch: (client, watcher) => (client.#watcher = watcher),
       show: (client, cell) => client.#set(cell),
       isBlank: (client) => client.#cell === BLANK,
+      wasBlank: (client) => client.#wasBlank,
     };
   }
 
   /** Takes roles as stored, and checks them against no model. For outside input, use `of`. */
   constructor(stored?: string | readonly string[] | null) {
-    if (stored !== undefined) this.#set(cellOf(stored ?? ''));
+    this.#wasBlank = stored === undefined;
+    if (!this.#wasBlank) this.#set(cellOf(stored ?? ''));
   }
 
   /** A client with these roles, each checked as by `addRole`. */
