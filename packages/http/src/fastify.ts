@@ -38,8 +38,10 @@ export function createGuards<User extends object, Role extends string, Permissio
   return createMiddleware<User, FastifyReply>(options, {
     hasAnswered: (reply) => reply.sent,
     sendReturned(reply, returned) {
-      if (returned !== undefined) reply.send(returned);
-      return returned !== undefined;
+      const isBody =
+        typeof returned === 'string' || (typeof returned === 'object' && returned !== null);
+      if (isBody) reply.send(returned);
+      return isBody;
     },
   });
 }

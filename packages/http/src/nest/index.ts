@@ -1,0 +1,5 @@
+export type { Denial } from '../denial.js';
+export { createDecorators, Public, RequirePermission, RequireRole } from './decorators.js';
+export { RespoGuard } from './guard.js';
+export { RespoModule } from './module.js';
+export type { DemandOptions, GuardOptions } from './options.js';

@@ -1,0 +1,36 @@
+// Nest 12 is ESM only. Without the attribute, TypeScript before 5.8 refuses this file's declarations.
+import type * as Nest from '@nestjs/common' with { 'resolution-mode': 'import' };
+import type { Awaitable } from '../awaitable.js';
+import type { Denial } from '../denial.js';
+import type { CommonOptions, Found } from '../options.js';
+
+export type ExecutionContext = Nest.ExecutionContext;
+export type DynamicModule = Nest.DynamicModule;
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in Nest: the application annotates it
+type Untyped = any;
+
+/** The options of `RespoModule`. `request` is Express's or Fastify's, in GraphQL resolvers too. */
+export interface GuardOptions<
+  User = Untyped,
+  Role extends string = string,
+  Permission extends string = string,
+> extends CommonOptions<User, Role, Permission> {
+  /** Finds who sent a request. It runs once a request, however many guards and fields there are. */
+  getUser(request: Untyped, context: ExecutionContext): Found<User>;
+  /** Throws or returns the exception for a refused request. Otherwise the standard one is thrown. */
+  onDenied?(denial: Denial<User>, request: Untyped, context: ExecutionContext): unknown;
+}
+
+/** The options of `RespoModule.forRootAsync`. */
+export interface AsyncGuardOptions<User, Role extends string, Permission extends string> {
+  imports?: Nest.ModuleMetadata['imports'];
+  inject?: Nest.FactoryProvider['inject'];
+  useFactory: (...injected: Untyped[]) => Awaitable<GuardOptions<User, Role, Permission>>;
+}
+
+/** The options of one `@RequirePermission` or `@RequireRole`. */
+export interface DemandOptions {
+  /** Asked about a user who lacks the right. Only `true` lets them in. */
+  orOwner?(request: Untyped, user: Untyped, context: ExecutionContext): Awaitable<boolean>;
+}
