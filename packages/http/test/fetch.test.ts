@@ -1,0 +1,42 @@
+import { RespoError } from '@respo/core';
+import { createGuards } from '@respo/http/fetch';
+import { expect } from 'chai';
+import { model } from './support/model';
+import { as, userFromHeader } from './support/servers';
+
+describe('fetch', () => {
+  const url = 'http://blog.test/posts/7';
+
+  it('passes later arguments on, and leaves the body for the handler', async () => {
+    const contexts = [];
+    const { requirePermission } = createGuards({
+      model,
+      getUser: (request, context) => contexts.push(context) && userFromHeader(request),
+    });
+    const handler = requirePermission(
+      'post.update',
+      { orOwner: (_request, _user, { params }) => params.id === '7' },
+      async (request, ...rest) => Response.json([await request.text(), ...rest]),
+    );
+    const put = (id) =>
+      handler(
+        new Request(url, { method: 'PUT', body: 'text', headers: as('') }),
+        { params: { id } },
+        3,
+      );
+    expect(await (await put('7')).json()).to.deep.equal(['text', { params: { id: '7' } }, 3]);
+    expect((await put('8')).status).to.equal(403);
+    expect(contexts).to.deep.equal([{ params: { id: '7' } }, { params: { id: '8' } }]);
+  });
+
+  it('throws at once where a guard is given no handler', () => {
+    const { requireUser, requireRole } = createGuards({ model, getUser: userFromHeader });
+    for (const misuse of [
+      () => requireUser(),
+      () => requireRole('admin'),
+      () => requireRole('admin', {}),
+    ]) {
+      expect(misuse).to.throw(RespoError, 'wraps a handler');
+    }
+  });
+});

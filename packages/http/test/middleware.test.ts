@@ -1,0 +1,122 @@
+import { RespoError } from '@respo/core';
+import { createGuards as expressGuards } from '@respo/http/express';
+import { createGuards as fastifyGuards } from '@respo/http/fastify';
+import { expect } from 'chai';
+import express from 'express';
+import Fastify from 'fastify';
+import { model } from './support/model';
+import { as, closedAfterEach, listen, send, userFromHeader } from './support/servers';
+
+const options = { model, getUser: userFromHeader };
+const ok = (_request, response) => void response.send('ok');
+
+describe('Express', () => {
+  const keep = closedAfterEach();
+  const quietApp = () => express().set('env', 'test');
+
+  it('takes requireUser as it is, or called, and for a whole router', async () => {
+    const { requireUser } = expressGuards(options);
+    const app = quietApp().get('/a', requireUser(), ok).use(requireUser).get('/b', ok);
+    const { url } = await keep(listen(app));
+    for (const path of ['/a', '/b']) {
+      expect((await send(url + path)).status).to.equal(401);
+      expect((await send(url + path, {}, { method: 'HEAD' })).status).to.equal(401);
+      expect((await send(url + path, as(''))).status).to.equal(200);
+    }
+  });
+
+  it('does not let a request past a requirePermission that was never called', async () => {
+    const { url } = await keep(
+      listen(quietApp().get('/', expressGuards(options).requirePermission, ok)),
+    );
+    expect((await send(url, as('admin'))).status).to.equal(500);
+  });
+
+  it('lets onDenied answer later, with the status and the challenge already set', async () => {
+    const onDenied = (_denial, _request, response) =>
+      void setTimeout(() => response.send('No.'), 5);
+    const { url } = await keep(
+      listen(quietApp().get('/', expressGuards({ ...options, onDenied }).requireUser, ok)),
+    );
+    expect(await send(url)).to.include({ status: 401, challenge: 'Bearer', body: 'No.' });
+  });
+
+  it('keeps the users of two sets of guards apart', async () => {
+    const visitors = expressGuards({ model, getUser: () => ({ roles: 'admin' }) });
+    const staff = expressGuards(options);
+    const { url } = await keep(
+      listen(quietApp().get('/', visitors.requireUser, staff.requireRole('admin'), ok)),
+    );
+    expect((await send(url)).status).to.equal(401);
+  });
+
+  it('gives the user by userOf, which throws where there is none', async () => {
+    const getUser = async (request) => userFromHeader(request);
+    const { requireRole, userOf } = expressGuards({ model, getUser, anonymous: ['default'] });
+    const app = quietApp()
+      .get('/unguarded', (request, response) => response.json(userOf(request, { optional: true })))
+      .use(requireRole('default'))
+      .get('/user', (request, response) => response.json(userOf(request)))
+      .get('/optional', (request, response) =>
+        response.json([userOf(request, { optional: true })]),
+      );
+    const { url } = await keep(listen(app));
+    expect((await send(`${url}/user`, as('admin'))).body).to.deep.equal({ roles: 'admin' });
+    expect((await send(`${url}/user`)).body).to.include('This request has no user');
+    expect((await send(`${url}/optional`)).body).to.deep.equal([null]);
+    expect((await send(`${url}/unguarded`, as('admin'))).body).to.include('one of these guards');
+  });
+});
+
+describe('Fastify', () => {
+  const keep = closedAfterEach();
+  async function serve(declare) {
+    const app = Fastify({ forceCloseConnections: true });
+    declare(app);
+    return (
+      await keep({
+        url: await app.listen({ port: 0, host: '127.0.0.1' }),
+        close: () => app.close(),
+      })
+    ).url;
+  }
+
+  it('works as the hook of a whole plugin, with a decorated request', async () => {
+    const url = await serve((app) => {
+      app.decorateRequest('user', null).addHook('onRequest', fastifyGuards(options).requireUser);
+      app.get('/', async (request) => request.user);
+    });
+    expect((await send(url)).status).to.equal(401);
+    expect((await send(url, as('admin'))).body).to.deep.equal({ roles: 'admin' });
+  });
+
+  it('keeps the problem whole on a route with a response schema', async () => {
+    const schema = {
+      response: { '4xx': { type: 'object', required: ['code'], properties: { code: {} } } },
+    };
+    const url = await serve((app) =>
+      app.get('/', { schema, preHandler: fastifyGuards(options).requireUser }, ok),
+    );
+    expect((await send(url)).body).to.include({ status: 401, title: 'Unauthorized' });
+  });
+
+  it('sends what onDenied returns, as it does for a handler', async () => {
+    const { requireRole } = fastifyGuards({ ...options, onDenied: ({ reason }) => ({ reason }) });
+    const url = await serve((app) => app.get('/', { preHandler: requireRole('admin') }, ok));
+    expect(await send(url, as(''))).to.deep.include({ status: 403, body: { reason: 'forbidden' } });
+  });
+
+  it('throws when a guard is awaited, since its caller would go on after a denial', async () => {
+    const guard = fastifyGuards(options).requireRole('admin');
+    let handled = false;
+    const url = await serve((app) =>
+      app.get('/', async (request, reply) => {
+        await guard(request, reply);
+        return (handled = true);
+      }),
+    );
+    expect((await send(url)).status).to.equal(500);
+    expect(handled).to.equal(false);
+    expect(() => guard({}, {})).to.throw(RespoError, 'Do not call it');
+  });
+});

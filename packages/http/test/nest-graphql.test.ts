@@ -1,0 +1,158 @@
+import { ApolloDriver } from '@nestjs/apollo';
+import { APP_GUARD } from '@nestjs/core';
+import { GqlExecutionContext, GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { Public, RequirePermission, RequireRole, RespoGuard, RespoModule } from '@respo/http/nest';
+import { expect } from 'chai';
+import { createClient } from 'graphql-ws';
+import WebSocket from 'ws';
+import { model } from './support/model';
+import {
+  as,
+  closedAfterEach,
+  listenNest,
+  rejection,
+  send,
+  userFromHeader,
+} from './support/servers';
+
+const typeDefs = `
+  type Post { title: String, views: Int }
+  type Query { version: Int, me: String, users: Int, draft(id: Int): String, post: Post }
+`;
+
+@Resolver()
+class Queries {
+  @Query() @Public() version() {
+    return 1;
+  }
+  @Query() me(_parent, _arguments, context) {
+    return context.req.user.roles;
+  }
+  @Query() @RequirePermission('user.read_all') users() {
+    return 3;
+  }
+  @Query()
+  @RequireRole('admin', {
+    orOwner: (_request, _user, context) => GqlExecutionContext.create(context).getArgs().id === 7,
+  })
+  draft() {
+    return 'text';
+  }
+  @Query() post() {
+    return { title: 'Hello' };
+  }
+}
+
+@Resolver('Post')
+class PostFields {
+  @ResolveField() @RequireRole('admin') views() {
+    return 9;
+  }
+}
+
+for (const platform of ['express', 'fastify']) {
+  describe(`Nest with GraphQL on ${platform}`, () => {
+    const keep = closedAfterEach();
+
+    async function serve({ getUser = userFromHeader, resolvers = [], ...graphql } = {}) {
+      const imports = [
+        GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs, playground: false, ...graphql }),
+        RespoModule.forRoot({ model, getUser }),
+      ];
+      const providers = [Queries, ...resolvers, { provide: APP_GUARD, useExisting: RespoGuard }];
+      const { url } = await keep(listenNest({ imports, providers }, platform));
+      async function ask(query, headers) {
+        const sent = { 'content-type': 'application/json', ...headers };
+        const { status, body } = await send(`${url}/graphql`, sent, {
+          method: 'POST',
+          body: JSON.stringify({ query }),
+        });
+        expect(status).to.equal(200);
+        return {
+          ...body.data,
+          codes: (body.errors ?? []).map(({ extensions }) => extensions.code),
+        };
+      }
+      return { ask, url };
+    }
+
+    it('judges each field, and finds the user once', async () => {
+      let calls = 0;
+      const { ask } = await serve({
+        getUser: async (request) => ++calls && userFromHeader(request),
+      });
+      const query = '{ version me users }';
+      expect(await ask(query)).to.deep.equal({
+        version: 1,
+        me: null,
+        users: null,
+        codes: ['UNAUTHENTICATED', 'UNAUTHENTICATED'],
+      });
+      expect(await ask(query, as('default'))).to.deep.equal({
+        version: 1,
+        me: 'default',
+        users: null,
+        codes: ['FORBIDDEN'],
+      });
+      expect(await ask(query, as('auditor'))).to.deep.equal({
+        version: 1,
+        me: 'auditor',
+        users: 3,
+        codes: [],
+      });
+      expect(calls).to.equal(3);
+    });
+
+    it('asks orOwner about each alias, with its own arguments', async () => {
+      const { ask } = await serve();
+      expect(await ask('{ mine: draft(id: 7) theirs: draft(id: 8) }', as(''))).to.deep.equal({
+        mine: 'text',
+        theirs: null,
+        codes: ['FORBIDDEN'],
+      });
+    });
+
+    it('guards a field resolver, and does not start where Nest would not', async () => {
+      const resolvers = [PostFields];
+      const { message } = await rejection(serve({ resolvers }));
+      expect(message).to.match(/^PostFields\.views has a demand.*fieldResolverEnhancers/);
+      const { ask } = await serve({ resolvers, fieldResolverEnhancers: ['guards'] });
+      expect(await ask('{ post { title views } }', as('default'))).to.deep.equal({
+        post: { title: 'Hello', views: null },
+        codes: ['FORBIDDEN'],
+      });
+      expect((await ask('{ post { views } }', as('admin'))).post).to.deep.equal({ views: 9 });
+    });
+
+    describe('over a WebSocket', () => {
+      async function connect(options) {
+        const { url } = await serve({ subscriptions: { 'graphql-ws': true }, ...options });
+        const client = createClient({
+          url: `${url.replace('http', 'ws')}/graphql`,
+          webSocketImpl: WebSocket,
+          lazy: false,
+          retryAttempts: 0,
+          onNonLazyError() {},
+        });
+        await keep({ close: () => client.dispose() });
+        return async () => (await client.iterate({ query: '{ users }' }).next()).value.data.users;
+      }
+
+      it('finds the user anew for each operation, so that a revocation holds', async () => {
+        let roles = 'admin';
+        const users = await connect({
+          getUser: () => ({ roles }),
+          context: ({ extra }) => ({ req: extra.request }),
+        });
+        expect(await users()).to.equal(3);
+        roles = 'default';
+        expect(await users()).to.equal(null);
+      });
+
+      it('denies when the context holds no request', async () => {
+        const users = await connect({ getUser: () => ({ roles: 'admin' }) });
+        expect(await users()).to.equal(null);
+      });
+    });
+  });
+}
