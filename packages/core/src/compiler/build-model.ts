@@ -38,7 +38,9 @@ export function buildModel(
 
   const grants = new Array<PackedSet>(roles.length);
   const holds = new Array<PackedSet>(roles.length);
+  let done = 0;
   inherit(policy, order, (role, sets) => {
+    report.onProgress?.('resolving', done++ / roles.length);
     grants[role] = packed(sets.grants);
     holds[role] = packed(sets.holds);
   });

@@ -2,6 +2,7 @@ import { Lexer, Parser, type CST } from 'yaml';
 import { resolveAliases } from './aliases.js';
 import { TreeComposer } from './compose.js';
 import { LIMITS, TOO_DEEP } from './limits.js';
+import { LEXEMES_PER_DRAIN, ListDrain } from './list-drain.js';
 import { START, type Report } from './report.js';
 import { refuseSyntax } from './syntax-error.js';
 import { isNothing, type Node } from './tree.js';
@@ -25,9 +26,16 @@ export function parseYaml(text: string, report: Report): Node {
     root = node;
   };
 
+  const lists = new ListDrain(parser, composer, report);
+  let lexemes = 0;
   for (const lexeme of new Lexer().lex(text)) {
     for (const token of parser.next(lexeme)) take(token);
     if (parser.stack.length > LIMITS.depth) report.refuse('limit', parser.stack.at(-1)!, TOO_DEEP);
+    if (++lexemes % LEXEMES_PER_DRAIN === 0) {
+      lists.drain();
+      if (composer.fault) refuseSyntax(composer.fault, text, report);
+      report.onProgress?.('reading', parser.offset / text.length);
+    }
   }
   for (const token of parser.end()) take(token);
   if (!root) {

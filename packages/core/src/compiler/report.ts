@@ -33,6 +33,8 @@ const SHOWN_IN_MESSAGE = 20;
 export class Report {
   /** How many times `error` was called, so that a step can tell whether it met one. */
   errors = 0;
+  /** Told how far a long step has come, from 0 to 1. */
+  onProgress: ((step: string, done: number) => void) | undefined;
   readonly #found = new Map<string, Diagnostic>();
   readonly #listed = { error: 0, warning: 0 };
   /** Characters left to compare for suggestions: a thousand typos in a huge policy must not hang. */

@@ -1,11 +1,11 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 
 /**
- * Reads a file until it ends or has passed `limit`. Its size is not asked for, since a pipe has none
+ * Reads a path or a descriptor until it ends or has passed `limit`. Its size is not asked for, since a pipe has none
  * and a device may have no end.
  */
-export function readBytes(path: string, limit: number): Buffer {
-  const descriptor = openSync(path, 'r');
+export function readBytes(file: string | number, limit: number): Buffer {
+  const descriptor = typeof file === 'number' ? file : openSync(file, 'r');
   try {
     const chunks: Buffer[] = [];
     const buffer = Buffer.allocUnsafe(2 ** 18);
@@ -15,6 +15,6 @@ export function readBytes(path: string, limit: number): Buffer {
     }
     return Buffer.concat(chunks);
   } finally {
-    closeSync(descriptor);
+    if (descriptor !== file) closeSync(descriptor);
   }
 }

@@ -1,0 +1,48 @@
+import { RespoClient } from '@respo/core';
+import { explain as explainGrant } from '@respo/core/compiler';
+import { EXIT } from '../failure.js';
+import { compileFile } from '../policy-file.js';
+import { counted, type Terminal } from '../terminal.js';
+
+const LISTED_ROLES = 50;
+
+/** `respo explain`: the chain by which roles grant a permission, or the roles that would. */
+export function explain(
+  roles: string,
+  permission: string,
+  options: { readonly policy: string; readonly json?: boolean },
+  terminal: Terminal,
+): number {
+  const { model } = compileFile(options.policy, terminal);
+  const client = new RespoClient(roles);
+  // This throws, with the nearest name: a typo must not pass for a denial.
+  for (const name of client.unknownRoles(model)) model.permissionsOf(name);
+  const { granted, path } = explainGrant(model, client, permission);
+  const { out } = terminal;
+
+  if (granted) {
+    const steps = path.slice(1).map((name, index) => {
+      const from = path[index]!;
+      const verb = from.includes('.') ? 'implies' : name.includes('.') ? 'grants' : 'includes';
+      return `  ${from} ${out.style('dim', verb)} ${name}`;
+    });
+    if (options.json) out.json({ granted, path });
+    else out.print([`${out.style('green', 'Granted:')} ${path.join(' -> ')}`, ...steps].join('\n'));
+    return EXIT.ok;
+  }
+
+  const rolesWith = model.rolesWith(permission);
+  if (options.json) out.json({ granted, path, rolesWith });
+  else {
+    const more = rolesWith.length - LISTED_ROLES;
+    out.print(
+      [
+        `${out.style('red', 'Denied:')} nothing in [${client.roles.join(', ')}] grants ${permission}.`,
+        rolesWith.length > 0 ? `${counted(rolesWith.length, 'role')} would:` : 'No role would.',
+        ...rolesWith.slice(0, LISTED_ROLES).map((role) => `  ${role}`),
+        ...(more > 0 ? [`  and ${counted(more, 'other')}, which --json lists`] : []),
+      ].join('\n'),
+    );
+  }
+  return EXIT.no;
+}

@@ -1,0 +1,77 @@
+import { constantOf, printable, type ModelData } from '@respo/core/internal';
+import { MARK } from './literal.js';
+
+/** What a generated module is made from. */
+export interface ModuleParts {
+  readonly data: ModelData;
+  /** The same data as JSON. */
+  readonly json: string;
+  readonly library: string;
+}
+
+const HEADER = `// ${MARK}. Change the policy, not this file.\n/* eslint-disable */\n`;
+/** A formatter's changes would make `respo check` call the file out of date. */
+const KEEP = '// prettier-ignore';
+const MODEL_DOC = `/** The compiled policy. */\n${KEEP}`;
+
+/** The module as TypeScript. */
+export function typeScriptModule(parts: ModuleParts): string {
+  const value = `RespoModel.fromJSON<Role, Permission>(${parts.json})`;
+  const type = modelType(parts.data);
+  return `${preamble(parts, 'import')}
+${MODEL_DOC}
+export const respoModel: ${type} = ${value};
+`;
+}
+
+/** The declarations that go beside a module in JavaScript. */
+export function declarations(parts: ModuleParts): string {
+  return `${preamble(parts, 'import type')}
+${MODEL_DOC}
+export declare const respoModel: ${modelType(parts.data)};
+`;
+}
+
+/** The module as JavaScript. */
+export function javaScriptModule({ json, library }: ModuleParts, isEsModule: boolean): string {
+  const [load, target] = isEsModule
+    ? [`import { RespoModel } from '${library}';`, 'export const respoModel']
+    : [`const { RespoModel } = require('${library}');`, 'exports.respoModel'];
+  return `${HEADER}${KEEP}\n${load}\n\n${MODEL_DOC}\n${target} = RespoModel.fromJSON(${json});\n`;
+}
+
+function preamble({ data, library }: ModuleParts, keyword: string): string {
+  const union = (names: readonly string[]): string =>
+    names.map((name) => `\n  | '${name}'`).join('') || ' never';
+  return `${HEADER}${KEEP}
+${keyword} { RespoModel } from '${library}';
+
+/** The name of a role. */
+${KEEP}
+export type Role =${union(data.roles)};
+
+/** The name of a permission. */
+${KEEP}
+export type Permission =${union(data.permissions)};
+`;
+}
+
+/** An editor shows no comment on a member of a union, so descriptions go on the constants. */
+function modelType({ descriptions }: ModelData): string {
+  const members = (['ROLES', 'PERMS'] as const).flatMap((key) => {
+    const constants = descriptions
+      .filter(([name]) => name.includes('.') === (key === 'PERMS'))
+      .map(
+        ([name, text]) =>
+          `    ${docComment(text)}\n    readonly '${constantOf(name)}': '${name}';\n`,
+      );
+    return constants.length > 0 ? [`  readonly ${key}: {\n${constants.join('')}  };\n`] : [];
+  });
+  return `RespoModel<Role, Permission>${members.length > 0 ? ` & {\n${members.join('')}}` : ''}`;
+}
+
+/** The text can neither end the comment nor be a tag, such as `@internal` or `@ts-ignore`. */
+function docComment(text: string): string {
+  const line = printable(text.replace(/\s+/g, ' ')).replaceAll('*/', '*\\/');
+  return `/** ${line.replace(/(?<!\w)@/g, '&#64;')} */`;
+}

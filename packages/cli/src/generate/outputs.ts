@@ -1,0 +1,52 @@
+import { dirname, join } from 'node:path';
+import type { RespoModel } from '@respo/core';
+import { cacheFolder, MODEL_FILE, type ModelData } from '@respo/core/internal';
+import { usageError } from '../failure.js';
+import { libraryFor, usesEsModules } from '../project.js';
+import { modelJson } from './literal.js';
+import { declarations, javaScriptModule, typeScriptModule } from './module.js';
+import { resolvedPolicy } from './resolved-policy.js';
+
+export const DEFAULT_MODULE = 'respo-model.ts';
+
+/** The options that `create` and `check` share. */
+export interface PathOptions {
+  readonly out?: string;
+  readonly module: boolean;
+  readonly cacheDir?: string;
+}
+
+/** One generated file. */
+export interface Output {
+  readonly path: string;
+  /** The cache is seldom committed, so `check` does not miss it. */
+  readonly isCache: boolean;
+  text(): string;
+}
+
+/** Checks the options, and returns the function that lists the files for a model. */
+export function planOutputs(options: PathOptions): (model: RespoModel) => Output[] {
+  const { out = DEFAULT_MODULE, cacheDir = cacheFolder() } = options;
+  const [, variant, language] = /(?<!\.d)\.([cm]?)([jt])s$/.exec(out) ?? [];
+  if (!language)
+    throw usageError(`--out takes a file that ends in .ts, .js, .mjs or .cjs; found "${out}".`);
+  if (cacheDir === '') throw usageError('--cache-dir takes a folder; found nothing.');
+
+  return (model) => {
+    const data = model.toJSON() as ModelData;
+    const parts = { data, json: modelJson(data), library: libraryFor(dirname(out)) };
+    const isEsModule = variant ? variant === 'm' : usesEsModules(dirname(out));
+    const module =
+      language === 't'
+        ? [{ path: out, text: () => typeScriptModule(parts) }]
+        : [
+            { path: out, text: () => javaScriptModule(parts, isEsModule) },
+            { path: out.replace(/[cm]?js$/, `d.${variant}ts`), text: () => declarations(parts) },
+          ];
+    return [
+      ...(options.module ? module.map((file) => ({ ...file, isCache: false })) : []),
+      { path: join(cacheDir, MODEL_FILE), isCache: true, text: () => `${parts.json}\n` },
+      { path: join(cacheDir, 'respo-model.yml'), isCache: true, text: () => resolvedPolicy(data) },
+    ];
+  };
+}

@@ -1,0 +1,123 @@
+import {
+  collectionOf,
+  LIMITS,
+  MAX_NAME_LENGTH,
+  unpack,
+  type ModelData,
+} from '@respo/core/internal';
+import { literal, MARK } from './literal.js';
+
+/**
+ * The model as a policy in which each role lists all that it grants. That can be far more than a
+ * policy may hold, as for a long chain of roles; each then lists only what it adds.
+ */
+export function resolvedPolicy(data: ModelData): string {
+  return (
+    write(data, 'each role lists all that it grants', LIMITS.bytes) ??
+    write(data, 'too large to list all that each role grants, so it lists what each adds')!
+  );
+}
+
+/** Gives up at `room` bytes if that is set, and otherwise writes the short form. */
+function write(data: ModelData, note: string, room?: number): string | undefined {
+  const [roles, permissions] = [data.roles.map(scalar), data.permissions.map(scalar)];
+  const descriptions = new Map(data.descriptions);
+  const description = (name: string): string =>
+    descriptions.has(name) ? `    description: ${literal(descriptions.get(name))}\n` : '';
+  const list = (key: string, names: readonly string[]): string =>
+    room && names.length > 0
+      ? `    ${key}:\n      - ${names.join('\n      - ')}\n`
+      : `    ${key}: [${names.join(', ')}]\n`;
+  const optional: typeof list = (key, names) => (names.length > 0 ? list(key, names) : '');
+  const sizes = collectionSizes(data.permissions);
+  const granted = (set: string): string[] =>
+    room ? unpack(set).map((index) => permissions[index]!) : withWildcards(set, data, sizes);
+  const formerNames = data.roles.map((): string[] => []);
+  for (const [name, role] of data.formerNames) formerNames[role]!.push(scalar(name));
+
+  const parts: string[] = [];
+  let size = 0;
+  const add = (text: string): boolean => {
+    parts.push(text);
+    return !room || (size += Buffer.byteLength(text)) <= room;
+  };
+  const section = <T>(
+    key: string,
+    items: readonly T[],
+    item: (item: T, index: number) => string,
+  ): boolean =>
+    add(`\n${key}:${items.length > 0 ? '' : ' []'}\n`) &&
+    items.every((each, index) => add(item(each, index)));
+
+  // A `<collection>.all` is there without being declared, and must not be what passes a limit.
+  const isCrowded = data.permissions.length > LIMITS.permissions;
+  const declared = data.permissions.filter(
+    (name) =>
+      !name.endsWith('.all') ||
+      descriptions.has(name) ||
+      sizes.get(collectionOf(name)) === 1 ||
+      (!isCrowded && name.length <= MAX_NAME_LENGTH),
+  );
+  const fits =
+    add(`# ${MARK}: ${note}.\n`) &&
+    section('permissions', declared, (name) =>
+      descriptions.has(name)
+        ? `  - name: ${scalar(name)}\n${description(name)}`
+        : `  - ${scalar(name)}\n`,
+    ) &&
+    section(
+      'principles',
+      data.principles,
+      ([when, then]) => `  - when: ${permissions[when]}\n${list('then', granted(then))}`,
+    ) &&
+    section('roles', data.roles, (name, role) =>
+      [
+        `  - name: ${roles[role]}\n`,
+        description(name),
+        optional('renamed_from', formerNames[role]!),
+        optional(
+          'include',
+          unpack(data.includes[role]!).map((index) => roles[index]!),
+        ),
+        list('permissions', granted((room ? data.grants : data.ownGrants)[role]!)),
+      ].join(''),
+    ) &&
+    (data.exclusive.length === 0 ||
+      section(
+        'constraints',
+        data.exclusive,
+        (group) => `  - exclusive: [${group.map((role) => roles[role]).join(', ')}]\n`,
+      ));
+  return fits ? parts.join('') : undefined;
+}
+
+/** In quotes where another YAML reader would see a number, a boolean or nothing. */
+function scalar(name: string): string {
+  return /^(\d|_+\d|(y|n|yes|no|on|off|true|false|null)$)/.test(name) ? `"${name}"` : name;
+}
+
+function collectionSizes(permissions: readonly string[]): Map<string, number> {
+  const sizes = new Map<string, number>();
+  for (const collection of permissions.map(collectionOf))
+    sizes.set(collection, (sizes.get(collection) ?? 0) + 1);
+  return sizes;
+}
+
+/** The names in a set, with a wildcard for each whole collection. */
+function withWildcards(
+  set: string,
+  { permissions }: ModelData,
+  sizes: ReadonlyMap<string, number>,
+): string[] {
+  const indexes = unpack(set);
+  const names: string[] = [];
+  for (let at = 0; at < indexes.length;) {
+    const name = permissions[indexes[at]!]!;
+    const collection = collectionOf(name);
+    const size = sizes.get(collection)!;
+    const isWhole = permissions[indexes[at + size - 1] ?? -1]?.startsWith(`${collection}.`);
+    names.push(scalar(isWhole ? `${collection}.*` : name));
+    at += isWhole ? size : 1;
+  }
+  return names;
+}

@@ -1,0 +1,27 @@
+import type { ModelData } from '@respo/core/internal';
+import { hierarchyOf } from './hierarchy.js';
+
+/** The hierarchy as a Mermaid flowchart. Each id has a prefix, since `end` and `default` are keywords. */
+export function mermaid(data: ModelData): string {
+  const { roles, includes, exclusive } = hierarchyOf(data);
+  const lines = [
+    ...roles.map(
+      ({ name, caption }) =>
+        `role_${name}["${text(name)}${caption ? `<br>${text(caption)}` : ''}"]`,
+    ),
+    ...includes.map(([role, included]) => `role_${role} --> role_${included}`),
+    ...exclusive.flatMap((group, index) => [
+      `exclusive_${index}{{"at most one"}}`,
+      ...group.map((role) => `exclusive_${index} -.- role_${role}`),
+    ]),
+  ];
+  return ['flowchart TD', ...lines].join('\n  ');
+}
+
+/** A label is read as Mermaid, as Markdown and as HTML, so all punctuation that could count is a code. */
+function text(label: string): string {
+  return label.replace(
+    /(?<![a-z0-9])_|_(?![a-z0-9])|[!-+\-/:-@[-^`{-~]|(?<=^\d+)\.| (?=TB|BT|RL|LR|TD)/g,
+    (character) => `#${character.charCodeAt(0)};`,
+  );
+}

@@ -1,0 +1,147 @@
+import { Command, CommanderError, Option } from 'commander';
+import { RespoError } from '@respo/core';
+import { printable } from '@respo/core/internal';
+import { check } from './commands/check.js';
+import { create } from './commands/create.js';
+import { diff } from './commands/diff.js';
+import { explain } from './commands/explain.js';
+import { FORMATS, graph } from './commands/graph.js';
+import { init } from './commands/init.js';
+import { EXIT, isBadPolicy } from './failure.js';
+import { DEFAULT_MODULE } from './generate/outputs.js';
+import { DEFAULT_POLICY } from './policy-file.js';
+import { VERSION } from './project.js';
+import { Terminal } from './terminal.js';
+
+const EXIT_HELP = `
+Exit status:
+  0  yes, or done
+  1  no: a bad policy or a stale file for create and check, a denial, a difference
+  2  anything else that goes wrong`;
+
+const examples = (...lines: string[]): string =>
+  `\nExamples:\n${lines.map((line) => `  $ respo ${line}`).join('\n')}`;
+
+/** Runs the command line, and resolves to its exit status. Nothing ends in a stack trace. */
+export async function run(args: readonly string[]): Promise<number> {
+  const terminal = new Terminal();
+  let status: number = EXIT.ok;
+  const program = new Command('respo')
+    .description('Compile, check, explain, compare and draw a policy of roles and permissions.')
+    .version(VERSION, '-V, --version', 'print the version')
+    .addHelpText(
+      'after',
+      `${examples('init', 'create', 'explain admin user.update', 'create --help')}\n${EXIT_HELP}`,
+    )
+    .showHelpAfterError('Run "respo --help" for the commands and their options.')
+    .configureOutput({ outputError: (text, write) => write(text.replace(/[^\n]+/g, printable)) })
+    .exitOverride();
+
+  const command = (usage: string, description: string, ...samples: string[]): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .addHelpText('after', examples(...samples));
+  const withFile = (target: Command): Command =>
+    target.argument('[file]', 'the policy', DEFAULT_POLICY);
+  const withPaths = (target: Command): Command =>
+    withFile(target)
+      .addOption(
+        new Option(
+          '--out <file>',
+          `the module: .ts, .js, .mjs or .cjs (default: "${DEFAULT_MODULE}")`,
+        ),
+      )
+      .addOption(new Option('--no-module', 'only the cache, without the module'))
+      .option(
+        '--cache-dir <dir>',
+        'the cache (default: $RESPO_AUTO_FOLDER_NAME, or ".respo_cache")',
+      );
+  const json = ['--json', 'answer in JSON'] as const;
+
+  withFile(command('init', 'write a first policy; never overwrites', 'init')).action(
+    (file: string) => void (status = init(file, terminal)),
+  );
+
+  withPaths(
+    command(
+      'create',
+      'compile a policy to a typed module',
+      'create',
+      'create policy.yml --out src/respo-model.ts --watch',
+    ),
+  )
+    .option('--watch', 'compile again whenever the policy changes')
+    .action(async (file: string, options: Parameters<typeof create>[1]) => {
+      status = await create(file, options, terminal);
+    });
+
+  withPaths(
+    command(
+      'check',
+      'fail if the policy is bad or a generated file is stale',
+      'check',
+      'check --out src/respo-model.ts --json',
+    ),
+  )
+    .option(...json)
+    .action((file: string, options: Parameters<typeof check>[1]) => {
+      status = check(file, options, terminal);
+    });
+
+  command(
+    'explain',
+    'show why roles grant a permission, or which roles would',
+    'explain admin user.update',
+    'explain default,auditor user.update --json',
+  )
+    .argument('<roles>', 'names joined by commas, as in the column')
+    .argument('<permission>', 'the permission to ask about')
+    .option('--policy <file>', 'the policy', DEFAULT_POLICY)
+    .option(...json)
+    .action((roles: string, permission: string, options: Parameters<typeof explain>[2]) => {
+      status = explain(roles, permission, options, terminal);
+    });
+
+  command(
+    'diff',
+    'show who gains and loses what',
+    'diff old.yml respo.yml',
+    'diff - respo.yml < old.yml',
+  )
+    .argument('<before>', 'the earlier policy, or - for standard input')
+    .argument('<after>', 'the later policy')
+    .option(...json)
+    .action((before: string, after: string, options: Parameters<typeof diff>[2]) => {
+      status = diff(before, after, options, terminal);
+    });
+
+  withFile(
+    command('graph', 'draw the hierarchy of roles', 'graph', 'graph --format html > policy.html'),
+  )
+    .addOption(
+      new Option('--format <format>', 'what to print')
+        .choices(Object.keys(FORMATS))
+        .default('mermaid'),
+    )
+    .action((file: string, options: Parameters<typeof graph>[1]) => {
+      status = graph(file, options, terminal);
+    });
+
+  try {
+    terminal.beginWork();
+    await program.parseAsync(args, { from: 'user' });
+    return status;
+  } catch (error) {
+    // Commander has said its piece, and so has the compiler.
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.trouble;
+    const { message } = error as Error;
+    if (!isBadPolicy(error)) terminal.error(message);
+    if (args.includes('--json')) {
+      const { code, diagnostics } =
+        error instanceof RespoError ? error : ({} as Partial<RespoError>);
+      terminal.out.json({ error: { code, message, diagnostics } });
+    }
+    return EXIT.trouble;
+  }
+}
