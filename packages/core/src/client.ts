@@ -45,6 +45,7 @@ export class RespoClient {
   /** A copy of the stored form for `console.log` and deep equality, which see no private field. */
   private stored = '';
   #cell = BLANK;
+  #roles: readonly string[] | undefined;
   readonly #wasBlank: boolean;
   #watcher: Watcher | undefined;
 
@@ -80,7 +81,7 @@ export class RespoClient {
 
   /** The names as held, in stored order. */
   get roles(): readonly string[] {
-    return this.#cell.names;
+    return (this.#roles ??= Object.freeze(this.#cell.names()));
   }
 
   /** Adds a role. Returns `false` if it is already held directly; throws if a constraint forbids it. */
@@ -168,7 +169,7 @@ export class RespoClient {
 
   /** The names, so that an entity's JSON shows an array. */
   toJSON(): string[] {
-    return [...this.roles];
+    return this.#cell.names();
   }
 
   #set(text: string): void {
@@ -176,6 +177,7 @@ export class RespoClient {
     // In this order, a frozen client throws before it changes.
     this.stored = cell.tidy;
     this.#cell = cell;
+    this.#roles = undefined;
   }
 }
 

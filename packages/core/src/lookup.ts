@@ -131,7 +131,7 @@ export class Lookup {
   }
 
   #bind(cell: ParsedCell): void {
-    const rows = this.resolve(cell.names).map((role) => this.#row(role));
+    const rows = this.resolve(cell.names()).map((role) => this.#row(role));
     [cell.first = 0, cell.second = 0, cell.third = 0] = rows;
     cell.others = rows.length > 3 ? rows.slice(3) : undefined;
     cell.lookupId = this.#id;

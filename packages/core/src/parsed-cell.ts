@@ -2,7 +2,6 @@ import { splitCell } from './cell.js';
 
 /** A stored cell, read. Clients share it, so a role change takes another and never alters this one. */
 export class ParsedCell {
-  readonly names: readonly string[];
   /** The stored form. */
   readonly tidy: string;
 
@@ -15,13 +14,19 @@ export class ParsedCell {
   others: readonly number[] | undefined;
 
   constructor(readonly text: string) {
-    this.names = Object.freeze(splitCell(text));
-    this.tidy = this.names.join();
+    const tidy = splitCell(text).join();
+    // Nearly every cell is tidy, and then one copy of its text is enough.
+    this.tidy = tidy === text ? text : tidy;
+  }
+
+  /** Made anew each time: kept, the names would be most of what the cache holds. */
+  names(): string[] {
+    return this.tidy ? this.tidy.split(',') : [];
   }
 }
 
 /** The cache is emptied when it outgrows this many characters, each cell counting for 64 more. */
-const CAPACITY = 1 << 20;
+const CAPACITY = 1 << 22;
 const SLOTS = 1 << 14;
 
 const byText = new Map<string, ParsedCell>();

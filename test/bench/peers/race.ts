@@ -58,8 +58,9 @@ export async function race(contenders, { cells, questions }, { batch, passes }) 
   const best = { held: {}, stored: {} };
   // Pass 0 is not timed: it checks every answer, and fills every cache.
   for (let pass = 0; pass <= passes; pass++) {
-    for (let from = 0; from < questions.users.length; from += batch) {
-      for (const runner of runners) {
+    for (const runner of runners) {
+      // Several rounds in a row, since the first finds the CPU's caches full of another's data.
+      for (let from = 0; from < questions.users.length; from += batch) {
         const nanoseconds = (await round(runner, from)) * 1e6;
         const times = best[runner.measure];
         if (pass > 0)

@@ -1,0 +1,62 @@
+import { compilePolicy } from '@respo/core/compiler';
+import { expect } from 'chai';
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { bundleSize } from './peers/bundle';
+import { chartOf } from './peers/chart';
+import { contendersFor } from './peers/contenders';
+import { generatedPolicy } from './peers/generated-policy';
+import { pageWith } from './peers/page';
+import { race } from './peers/race';
+import { workloadOf } from './peers/workload';
+
+const failureOf = (promise) => promise.then(String, (error) => error.message);
+
+describe('the benchmark beside the peers', () => {
+  const plan = { batch: 64, passes: 1 };
+  let workload;
+  before(() => (workload = workloadOf(compilePolicy(generatedPolicy(10)), 20, 128)));
+
+  it('mixes grants and denials', () => {
+    expect(workload.questions.answers.filter(Boolean).length).to.be.within(44, 84);
+  });
+
+  it('gets the same answers from every library, and draws a bar for each', async () => {
+    const times = await race(await contendersFor(workload), workload, plan);
+    const chart = chartOf([{ label: '<a&b>', roles: 10, permissions: 110, ...times }]);
+    expect(chart.match(/\d ns</g)).to.have.length(12);
+    expect(chart).to.contain('&#60;a&#38;b&#62;').and.not.contain('NaN');
+  });
+
+  it('fails when a contender answers wrongly', async () => {
+    const contender = { library: 'lax', measure: 'held', code: 'true', scope: {} };
+    expect(await failureOf(race([contender], workload, plan))).to.contain(
+      'lax gave a wrong answer',
+    );
+  });
+
+  it('fails, and names the file, when a policy is missing', () => {
+    const args = [
+      '--require',
+      join(__dirname, '../support/register.cjs'),
+      join(__dirname, 'main.ts'),
+    ];
+    const { status, stderr } = spawnSync(process.execPath, [...args, 'missing.yml']);
+    expect(status).to.equal(1);
+    expect(String(stderr)).to.contain('missing.yml');
+  });
+
+  it("rewrites only the marked figures of the manual's page", async () => {
+    const page = readFileSync(join(__dirname, '../../docs/performance.md'), 'utf8');
+    const rewritten = await pageWith(page, { machine: ['', 'An abacus.'] });
+    expect(rewritten).to.equal(page.replace(/^Measured with Node .*$/m, 'An abacus.'));
+    expect(await failureOf(pageWith(page, { other: ['', ''] }))).to.contain('no place');
+  });
+});
+
+describe('a browser bundle of the model and the client', () => {
+  it('is at most 3.5 kB, minified and gzipped', () => {
+    expect(bundleSize()).to.be.at.most(3500);
+  });
+});

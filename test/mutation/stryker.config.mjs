@@ -1,0 +1,19 @@
+// `npm run test:mutation` changes the code that decides who may do what, one fault at a time, and
+// counts the faults that the unit tests notice. `-- --mutate FILE` takes one file.
+export default {
+  mutate: ['packages/core/src/*.ts'],
+  testRunner: 'mocha',
+  mochaOptions: {
+    require: ['./test/support/register.cjs', './test/mutation/from-source.cjs'],
+    spec: ['packages/core/test/*.test.ts'],
+  },
+  ignorePatterns: ['dist', '/.cache', '/coverage', '/test/legacy'],
+  disableTypeChecks: false,
+  concurrency: 1,
+  // A mutant that allocates for ever should die soon, and not take the machine's memory.
+  testRunnerNodeArgs: ['--max-old-space-size=512'],
+  timeoutMS: 3000,
+  reporters: ['clear-text', 'progress-append-only', 'html', 'json'],
+  clearTextReporter: { reportTests: false, logTests: false },
+  thresholds: { high: 95, low: 90, break: 90 },
+};
