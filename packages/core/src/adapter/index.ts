@@ -1,0 +1,15 @@
+export { chooseColumn, type ColumnOption } from './choose-column.js';
+export { beganBlank, readCell, takesDefault, writeCell } from './codec.js';
+export { permissionCondition, roleCondition } from './conditions.js';
+export { changeRole } from './grant.js';
+export { indexStatement } from './index-statement.js';
+export { Journal, record } from './journal.js';
+export { queued } from './queue.js';
+export { isSameKey } from './row-key.js';
+export { saveRow, type CellWrite, type Row } from './save-row.js';
+export { isOneOf, type Dialect, type Sql } from './sql.js';
+export { keyConditions, type Key, type KeyedCell, type Page, type Table } from './table.js';
+export { Tracker, type Change, type Written } from './tracker.js';
+export { audit, repair, type RepairOptions, type RoleAudit } from './upkeep.js';
+export { checkWhere, refuseWhere } from './where.js';
+export { wrap } from './wrap.js';

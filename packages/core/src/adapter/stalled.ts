@@ -1,0 +1,14 @@
+import { RespoError } from '../errors.js';
+
+/** A write may miss a cell that looks unchanged because others changed it and changed it back. */
+const MAX_STALLS = 50;
+
+/** Ends a retry loop in which nobody else wins, and yet the database does not write. */
+export function refuseIfStalled(stalls: number): void {
+  if (stalls < MAX_STALLS) return;
+  throw new RespoError(
+    'ERR_RESPO_UNSAFE_SAVE',
+    'The database returns the row but does not update its roles. A trigger or a row-level ' +
+      'security policy may forbid it, or the cell may not be valid UTF-8. The change was not saved.',
+  );
+}

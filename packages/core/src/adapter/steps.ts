@@ -1,0 +1,54 @@
+import type { Edit } from '../client.js';
+
+/**
+ * One thing done to a row's roles that no commit has covered yet.
+ * @internal
+ */
+export interface Step {
+  /** An edit, or the cell that was assigned. */
+  readonly action: Edit | string;
+  /** How many saves are sending it now. */
+  sending: number;
+  /** How many open transactions have written it. */
+  written: number;
+}
+
+/**
+ * The steps that are left once those that are `done` go, with all that those overrule: earlier edits
+ * of the same role and, for an assignment, everything earlier.
+ * @internal
+ */
+export function without(steps: readonly Step[], done: (step: Step) => boolean): Step[] {
+  const left: Step[] = [];
+  const settled = new Set<string>();
+  for (const step of steps.toReversed()) {
+    const { action } = step;
+    if (typeof action === 'string') {
+      if (done(step)) break;
+      left.push(step);
+    } else if (done(step)) settled.add(action.role);
+    else if (!settled.has(action.role)) left.push(step);
+  }
+  return left.reverse();
+}
+
+/**
+ * What steps come to: the last assignment, if any, and at most one edit of each role after it.
+ * @internal
+ */
+export function netEffect(steps: readonly Step[]): { assigned?: string; edits: Edit[] } {
+  let assigned: string | undefined;
+  const edits = new Map<string, { edit: Edit; cancels: boolean }>();
+  for (const { action, sending } of steps) {
+    if (typeof action === 'string') {
+      assigned = action;
+      edits.clear();
+      continue;
+    }
+    const earlier = edits.get(action.role);
+    // Adding and removing a role is no change, unless the first of the two may be in the row already.
+    if (earlier?.cancels && earlier.edit.add !== action.add) edits.delete(action.role);
+    else edits.set(action.role, { edit: action, cancels: !earlier && sending === 0 });
+  }
+  return { assigned, edits: [...edits.values()].map(({ edit }) => edit) };
+}
