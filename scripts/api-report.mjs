@@ -17,7 +17,7 @@ import { root, workspaces } from './workspaces.mjs';
 const fresh = join(root, '.cache/api');
 const entries = workspaces.flatMap(({ name, folder, manifest }) =>
   Object.entries(manifest.exports)
-    .filter(([, { types }]) => types)
+    .filter(([subpath, { types }]) => types && subpath !== './internal')
     .map(([subpath, { types }]) => ({
       report: name + subpath.slice(1).replace('/', '.'),
       folder,

@@ -1,6 +1,14 @@
 // npm installs only a repository's root from a git URL, so the root package, respo-rbac, holds a copy
 // of the library: dist/<cjs or esm>/<package>, with the imports between packages rewritten.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, posix, sep } from 'node:path';
 import ts from 'typescript';
 import { readJson, root, workspaces } from './workspaces.mjs';
@@ -52,4 +60,5 @@ for (const format of ['cjs', 'esm']) {
   }
 }
 write('dist/esm/package.json', JSON.stringify({ type: 'module', sideEffects: false }));
+cpSync(join(root, 'packages/core/schema'), join(root, 'schema'), { recursive: true });
 write('dist/respo.js', "#!/usr/bin/env node\nrequire('./cjs/cli/main.js');\n", 0o755);

@@ -18,7 +18,8 @@ function resetIfStale(name) {
   const folder = join(root, 'packages', name);
   const sources = new Set(filesIn(join(folder, 'src')));
   const built = filesIn(join(folder, 'dist/cjs')).filter((file) => file.endsWith('.js'));
-  if (built.length > 0 && built.every((file) => sources.has(file.replace(/js$/, 'ts')))) return;
+  const hasSource = (file) => ['ts', 'd.ts'].some((end) => sources.has(file.replace(/js$/, end)));
+  if (built.length > 0 && built.every(hasSource)) return;
   rmSync(join(folder, 'dist'), { recursive: true, force: true });
   for (const record of [name, `${name}.esm`]) {
     rmSync(join(root, '.cache', `${record}.tsbuildinfo`), { force: true });
@@ -42,6 +43,12 @@ if (status !== 0) process.exit(status ?? 1);
 for (const name of withEsm) {
   const marker = { type: 'module', sideEffects: false };
   writeFileSync(join(root, 'packages', name, 'dist/esm/package.json'), JSON.stringify(marker));
+}
+
+// A package's own last step, for code that runs in a browser.
+for (const name of names) {
+  const bundle = new URL(`../packages/${name}/bundle.mjs`, import.meta.url);
+  if (existsSync(bundle)) await import(bundle);
 }
 
 if (process.argv.length === 2) await import('./assemble.mjs');
