@@ -33,6 +33,8 @@ export class Tracker {
   /** The table and column of the row, and its key, in a form of the adapter's choice. */
   column: string | undefined = undefined;
   key: unknown = undefined;
+  /** The entity that the client was made for. */
+  holder: object | undefined = undefined;
   #steps: readonly Step[] = NO_STEPS;
   #listeners: (() => void)[] | undefined;
 

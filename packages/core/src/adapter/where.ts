@@ -14,7 +14,7 @@ export function checkWhere(
     if (typeof value !== 'object' || seen.has(value)) return;
     if (value instanceof Date || ArrayBuffer.isView(value)) return;
     seen.add(value);
-    const operands = Array.isArray(value) ? (value as unknown[]) : operandsOf(value);
+    const operands = operandsOf(value) ?? (Array.isArray(value) ? (value as unknown[]) : undefined);
     if (operands) {
       for (const [index, operand] of operands.entries()) visit(operand, `${path}[${index}]`);
       return;

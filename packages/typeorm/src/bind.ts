@@ -1,0 +1,41 @@
+import { takesDefault, Tracker, writeCell } from '@respo/core/adapter';
+import type { ObjectLiteral } from 'typeorm';
+import { hasInitialiser, pastInitialiser } from './initialiser.js';
+import type { RoleColumn } from './role-column.js';
+
+/** Ties the client of each entity that was just read to its row. */
+export function bindLoaded(column: RoleColumn, entities: readonly ObjectLiteral[]): void {
+  const initialised = hasInitialiser(column);
+  for (const entity of entities) {
+    const tracker = Tracker.of(column.get(entity));
+    if (tracker) column.bind(tracker, entity, entity);
+    if (!initialised) continue;
+    // The column was not selected, and what the initialiser left there is not this row's roles.
+    if (!tracker) column.unset(entity);
+    pastInitialiser(column, entity);
+  }
+}
+
+/** Gives an entity a client of its own for `row`. What it held before may be shared with other entities. */
+export function handOver(
+  column: RoleColumn,
+  tracker: Tracker,
+  entity: ObjectLiteral,
+  row: ObjectLiteral,
+): void {
+  column.bind(tracker, entity, row);
+  column.successors.set(entity, tracker);
+  column.set(entity, tracker.client);
+  pastInitialiser(column, entity);
+}
+
+/**
+ * Notes an entity's value, and returns a test of whether it is still that. If it was assigned or edited
+ * while a query ran, it must stay on the entity for the next save.
+ */
+export function watchValue(column: RoleColumn, entity: ObjectLiteral): () => boolean {
+  const value = column.get(entity);
+  const describe = (): string | undefined => (takesDefault(value) ? undefined : writeCell(value));
+  const before = describe();
+  return () => column.get(entity) === value && describe() === before;
+}

@@ -1,0 +1,109 @@
+import type { RespoModel } from '@respo/core';
+import {
+  audit,
+  changeRole,
+  checkWhere,
+  chooseColumn,
+  refuseWhere,
+  repair,
+  type ColumnOption,
+  type RepairOptions,
+  type RoleAudit,
+  type Table,
+} from '@respo/core/adapter';
+import {
+  InstanceChecker,
+  type FindManyOptions,
+  type FindOptionsWhere,
+  type ObjectLiteral,
+  type Repository,
+} from 'typeorm';
+import { dataSourceOf } from './internals.js';
+import { roleColumnsOf } from './role-column.js';
+import { EntityTable } from './table.js';
+
+/** The rows to change: a `where` as for `find`, or `'all'`. */
+type Rows<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[] | 'all';
+
+/**
+ * Gives a role to the rows that `findBy(where)` selects, without loading entities: to all of them or,
+ * if a constraint forbids it for one, to none. Resolves to the number of rows changed.
+ */
+export async function grantRole<Entity extends ObjectLiteral, Role extends string>(
+  repository: Repository<Entity>,
+  where: Rows<NoInfer<Entity>>,
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+  options: ColumnOption = {},
+): Promise<number> {
+  const rows = { where: checked(where), withDeleted: where === 'all' };
+  return withTable(repository, rows, options, (table) => changeRole(table, 'grant', role, model));
+}
+
+/**
+ * Takes a role, and its former names, from the rows that match, soft-deleted ones too. Resolves to the
+ * number of rows changed.
+ */
+export async function revokeRole<Entity extends ObjectLiteral, Role extends string>(
+  repository: Repository<Entity>,
+  where: Rows<NoInfer<Entity>>,
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+  options: ColumnOption = {},
+): Promise<number> {
+  const rows = { where: checked(where), withDeleted: true };
+  return withTable(repository, rows, options, (table) => changeRole(table, 'revoke', role, model));
+}
+
+/** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */
+export function auditRoles<Entity extends ObjectLiteral>(
+  repository: Repository<Entity>,
+  model: RespoModel,
+  options: ColumnOption = {},
+): Promise<RoleAudit> {
+  return withTable(repository, { withDeleted: true }, options, (table) => audit(table, model));
+}
+
+/** Rewrites untidy cells and former names, safely beside live writers. Resolves to the number of rows changed. */
+export function repairRoles<Entity extends ObjectLiteral>(
+  repository: Repository<Entity>,
+  model: RespoModel,
+  options: RepairOptions = {},
+): Promise<number> {
+  return withTable(repository, { withDeleted: true }, options, (table) =>
+    repair(table, model, options),
+  );
+}
+
+function checked(where: unknown): FindManyOptions['where'] {
+  if (where === 'all') return undefined;
+  checkWhere(where, operandsOf);
+  if (InstanceChecker.isFindOperator(where)) refuseWhere('names no property');
+  return where as FindManyOptions['where'];
+}
+
+function operandsOf(value: object): unknown[] | undefined {
+  if (Array.isArray(value) && value.length === 0) refuseWhere('holds an empty list of conditions');
+  if (!InstanceChecker.isFindOperator(value)) return undefined;
+  if (value.type === 'raw') return Object.values(value.objectLiteralParameters ?? {}).flat();
+  if (value.type === 'isNull') return [];
+  // `In([])` matches no row, as it should, where an empty `And()` is dropped.
+  const operand: unknown = value.child ?? value.value;
+  return value.type === 'and' || value.type === 'or' ? [operand] : [operand].flat();
+}
+
+async function withTable<Entity extends ObjectLiteral, Result>(
+  { manager, metadata }: Repository<Entity>,
+  rows: Pick<FindManyOptions, 'where' | 'withDeleted'>,
+  { column }: ColumnOption,
+  work: (table: Table) => Promise<Result>,
+): Promise<Result> {
+  const columns = new Map(roleColumnsOf(metadata).map((each) => [each.column.propertyPath, each]));
+  const chosen = chooseColumn(metadata.name, columns, column);
+  const runner = manager.queryRunner ?? dataSourceOf(manager).createQueryRunner('master');
+  try {
+    return await work(new EntityTable(runner, metadata, chosen, rows));
+  } finally {
+    if (runner !== manager.queryRunner) await runner.release();
+  }
+}

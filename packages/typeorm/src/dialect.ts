@@ -1,0 +1,21 @@
+import { RespoError } from '@respo/core';
+import type { Dialect } from '@respo/core/adapter';
+import type { DataSource } from 'typeorm';
+
+const DIALECTS = new Map<string, Dialect>([
+  ['postgres', 'postgres'],
+  ['mysql', 'mysql'],
+  ['mariadb', 'mysql'],
+  ['better-sqlite3', 'sqlite'],
+  ['sqlite', 'sqlite'],
+]);
+
+/** The SQL that a data source speaks. Throws for a database on which roles could not be kept safe. */
+export function dialectOf({ options: { type } }: DataSource): Dialect {
+  const dialect = DIALECTS.get(type);
+  if (dialect) return dialect;
+  throw new RespoError(
+    'ERR_RESPO_USAGE',
+    `Roles columns work on ${[...DIALECTS.keys()].join(', ')}; this data source is "${type}".`,
+  );
+}

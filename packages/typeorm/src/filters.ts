@@ -1,0 +1,45 @@
+import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
+import { permissionCondition, roleCondition, type Dialect, type Sql } from '@respo/core/adapter';
+import { FindOperator, type ValueTransformer } from 'typeorm';
+import { RoleColumn } from './role-column.js';
+
+/**
+ * A raw operator. TypeORM shows it the column's transformer just before it asks for the SQL, which is
+ * how it learns the database, and that the column is a roles column at all.
+ */
+class RoleFilter extends FindOperator<RespoClient> {
+  #dialect: Dialect | undefined;
+
+  constructor(name: string, condition: Sql) {
+    super('raw', [] as never, true, true, (column) => {
+      if (this.#dialect) return condition(this.#dialect, column);
+      throw new RespoError(
+        'ERR_RESPO_USAGE',
+        `${name} works only in a where, as the value of a roles column.`,
+      );
+    });
+  }
+
+  override transformValue(transformer: ValueTransformer | ValueTransformer[]): void {
+    this.#dialect = transformer instanceof RoleColumn ? transformer.dialect : undefined;
+    // A column with no transformer never gets here, and must not profit from an earlier query.
+    queueMicrotask(() => (this.#dialect = undefined));
+  }
+}
+
+/** Selects the rows whose client answers `true` to `hasRole`: `where: { roles: HasRole('admin', model) }`. */
+export function HasRole<Role extends string>(
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+  options?: { readonly direct?: boolean },
+): FindOperator<RespoClient> {
+  return new RoleFilter('HasRole', roleCondition(role, model, options));
+}
+
+/** Selects the rows whose client answers `true` to `hasPermission`. */
+export function HasPermission<Permission extends string>(
+  permission: NoInfer<Permission>,
+  model: RespoModel<string, Permission>,
+): FindOperator<RespoClient> {
+  return new RoleFilter('HasPermission', permissionCondition(permission, model));
+}

@@ -1,0 +1,116 @@
+import { RespoClient } from '@respo/core';
+import {
+  isSameKey,
+  readCell,
+  takesDefault,
+  Tracker,
+  writeCell,
+  type Dialect,
+} from '@respo/core/adapter';
+import type { EntityMetadata, ObjectLiteral, ValueTransformer } from 'typeorm';
+import type { Column } from './internals.js';
+import { toDatabase } from './transformer.js';
+
+/** A value that `save` hands to its own INSERT or UPDATE, in place of the entity's. */
+export class Saving {
+  constructor(readonly entity: ObjectLiteral) {}
+}
+
+/** One roles column of one data source. It stands in for `respoTransformer` there. */
+export class RoleColumn implements ValueTransformer {
+  /** The cell of a new row, unless the default is SQL that only the database can work out. */
+  readonly defaultCell: string | undefined;
+  /** Set while an INSERT is being built: only there does a missing value mean the default. */
+  inserting = false;
+  readonly #id: string;
+  readonly #keyColumns: readonly Column[];
+  /** The client that a save last gave to each entity, in place of the one that it was loaded with. */
+  readonly successors = new WeakMap<object, Tracker>();
+
+  constructor(
+    readonly column: Column,
+    entity: EntityMetadata,
+    readonly dialect: Dialect,
+  ) {
+    this.#id = `${entity.tablePath} ${column.databaseName}`;
+    this.#keyColumns = entity.primaryColumns;
+    this.defaultCell = cellOfDefault(column.default);
+  }
+
+  from(value: unknown): RespoClient {
+    return value instanceof RespoClient ? value : new Tracker(readCell(value)).client;
+  }
+
+  to(given: unknown): unknown {
+    const value = given instanceof Saving ? this.get(given.entity) : given;
+    if (!this.inserting || typeof value === 'function') return toDatabase.call(this, value);
+    return takesDefault(value) ? this.defaultCell : writeCell(value);
+  }
+
+  get(entity: ObjectLiteral): unknown {
+    return this.column.getEntityValue(entity);
+  }
+
+  set(entity: ObjectLiteral, value: unknown): void {
+    this.column.setEntityValue(entity, value);
+  }
+
+  /** The object that has the property: the entity, or the one that is embedded in it. */
+  holderOf(entity: ObjectLiteral): ObjectLiteral | undefined {
+    const path = this.column.embeddedMetadata?.parentPropertyNames ?? [];
+    return path.reduce<ObjectLiteral | undefined>(
+      (holder, name) => (holder?.[name] ?? undefined) as ObjectLiteral | undefined,
+      entity,
+    );
+  }
+
+  /** Leaves the property as it is for a column that was not selected. */
+  unset(entity: ObjectLiteral): void {
+    delete this.holderOf(entity)?.[this.column.propertyName];
+  }
+
+  /** Notes that an entity's client belongs to the row whose key `row` has now. */
+  bind(tracker: Tracker, entity: ObjectLiteral, row: ObjectLiteral): void {
+    tracker.holder = entity;
+    tracker.column = this.#id;
+    tracker.key = this.#keyOf(row);
+  }
+
+  /**
+   * Whether a client came from this column of `row`. One that a saved assignment has displaced no
+   * longer counts, so that assigning it back restores its roles.
+   */
+  owns(tracker: Tracker, row: ObjectLiteral): boolean {
+    if (tracker.column !== this.#id || !isSameKey(tracker.key, this.#keyOf(row))) return false;
+    return (this.successors.get(tracker.holder!) ?? tracker) === tracker;
+  }
+
+  /** Whether a client came from this column, by a query that left out some of the primary key. */
+  isKeyless(tracker: Tracker): boolean {
+    return tracker.column === this.#id && !isSameKey(tracker.key, tracker.key);
+  }
+
+  #keyOf(row: ObjectLiteral): unknown {
+    const columns = this.#keyColumns;
+    return columns.length === 1
+      ? columns[0]!.getEntityValue(row, true)
+      : columns.map((column): unknown => column.getEntityValue(row, true));
+  }
+}
+
+const columnsByEntity = new WeakMap<EntityMetadata, readonly RoleColumn[]>();
+const NONE: readonly RoleColumn[] = [];
+
+/** The roles columns of an entity. */
+export function roleColumnsOf(entity: EntityMetadata | undefined): readonly RoleColumn[] {
+  return (entity && columnsByEntity.get(entity)) ?? NONE;
+}
+
+export function setRoleColumns(entity: EntityMetadata, columns: readonly RoleColumn[]): void {
+  columnsByEntity.set(entity, columns);
+}
+
+function cellOfDefault(value: unknown): string | undefined {
+  if (typeof value !== 'function') return writeCell(value ?? '');
+  return /^\(?'([\w ,]*)'\)?$/.exec((value as () => string)())?.[1];
+}

@@ -1,0 +1,94 @@
+import {
+  keyConditions,
+  queued,
+  readCell,
+  refuseWhere,
+  type Dialect,
+  type Key,
+  type KeyedCell,
+  type Page,
+  type Sql,
+  type Table,
+} from '@respo/core/adapter';
+import type { EntityMetadata, FindManyOptions, ObjectLiteral, QueryRunner } from 'typeorm';
+import { dataSourceOf } from './internals.js';
+import { lockRows } from './lock.js';
+import type { RoleColumn } from './role-column.js';
+
+const ALIAS = 'respo_row';
+
+/** The rows that `find` would select with these options, as the adapter kit reads and writes them. */
+export class EntityTable implements Table {
+  readonly dialect: Dialect;
+
+  constructor(
+    private readonly runner: QueryRunner,
+    private readonly entity: EntityMetadata,
+    private readonly column: RoleColumn,
+    private readonly options: Pick<FindManyOptions, 'where' | 'withDeleted'>,
+  ) {
+    this.dialect = column.dialect;
+  }
+
+  async read(page: Page): Promise<KeyedCell[]> {
+    const query = this.runner.manager
+      .createQueryBuilder<ObjectLiteral>(this.entity.target, ALIAS)
+      .setFindOptions({ ...this.options, loadEagerRelations: false });
+    if (this.options.where && query.expressionMap.wheres.length === 0) refuseWhere();
+
+    const cell = `${ALIAS}.${this.column.column.propertyPath}`;
+    const keys = this.entity.primaryColumns.map(({ propertyPath }) => `${ALIAS}.${propertyPath}`);
+    query.select(cell, 'cell').orderBy().limit(page.limit).cache(false);
+    keys.forEach((key, index) => query.addSelect(key, `key_${index}`).addOrderBy(key));
+    const { conditions, parameters } = withParameters(page, keys);
+    if (page.condition) conditions.push(page.condition(this.dialect, cell));
+    for (const condition of conditions) query.andWhere(condition);
+    if (page.lock) lockRows(query, this.runner, this.dialect);
+
+    const rows = await query.setParameters(parameters).getRawMany<Record<string, unknown>>();
+    return rows.map((row) => ({
+      key: keys.map((_, index) => row[`key_${index}`]),
+      cell: readCell(row.cell),
+    }));
+  }
+
+  async write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
+    const { column } = this.column;
+    const keyPaths = this.entity.primaryColumns.map(({ propertyPath }) => propertyPath);
+    const { conditions, parameters } = withParameters({ keys }, keyPaths);
+    const { affected } = await this.runner.manager
+      .createQueryBuilder()
+      .update<ObjectLiteral>(this.entity.target)
+      .set(column.createValueMap(() => value(this.dialect, column.propertyPath)) as ObjectLiteral)
+      .where(
+        [...conditions, condition(this.dialect, column.propertyPath)].join(' AND '),
+        parameters,
+      )
+      .callListeners(false)
+      .execute();
+    return affected ?? 0;
+  }
+
+  inTransaction<Result>(work: (table: Table) => Promise<Result>): Promise<Result> {
+    const run = (): Promise<Result> =>
+      this.runner.isTransactionActive
+        ? work(this)
+        : this.runner.manager.transaction(() => work(this));
+    // On SQLite there is one query runner for everybody.
+    return this.dialect === 'sqlite' ? queued(dataSourceOf(this.runner), run) : run();
+  }
+}
+
+function withParameters(
+  page: Pick<Page, 'after' | 'keys'>,
+  columns: readonly string[],
+): { conditions: string[]; parameters: ObjectLiteral } {
+  const parameters: ObjectLiteral = {};
+  let count = 0;
+  const conditions = keyConditions(page, columns, (value) => {
+    const name = `respo_key_${count++}`;
+    parameters[name] = value;
+    return `:${name}`;
+  });
+  return { conditions, parameters };
+}
