@@ -7,7 +7,7 @@ export { Journal, record } from './journal.js';
 export { queued } from './queue.js';
 export { isSameKey } from './row-key.js';
 export { saveRow, type CellWrite, type Row } from './save-row.js';
-export { isOneOf, type Dialect, type Sql } from './sql.js';
+export { isOneOf, textLiteral, type Dialect, type Sql } from './sql.js';
 export { keyConditions, type Key, type KeyedCell, type Page, type Table } from './table.js';
 export { Tracker, type Change, type Written } from './tracker.js';
 export { audit, repair, type RepairOptions, type RoleAudit } from './upkeep.js';

@@ -26,11 +26,13 @@ export interface Row {
 /**
  * Saves a row by compare-and-set. The UPDATE matches only while each cell is the one that the merge
  * began from, so it needs no lock and no further query unless another writer got there first.
+ * Resolves to whether the row was there.
  */
-export function saveRow(row: Row): Promise<void> {
-  const save = async (): Promise<void> => {
+export function saveRow(row: Row): Promise<boolean> {
+  const save = async (): Promise<boolean> => {
     const cells = await writeCells(row);
     cells?.forEach((cell, index) => record(row.changes[index]!.wrote(cell), row.journal()));
+    return cells !== undefined;
   };
   return row.changes.reduce((queries, change) => () => change.send(queries), save)();
 }

@@ -75,10 +75,16 @@ export class Tracker {
     return this;
   }
 
-  /** Forgets all that is pending, and shows the cell that was read. */
+  /** Shows a cell that was read, with what is pending on top. */
+  refresh(cell: string): void {
+    this.cell = cell;
+    this.#show(cell);
+  }
+
+  /** Shows a cell that was read, and forgets what is pending. */
   reset(cell: string): void {
     this.#steps = NO_STEPS;
-    this.#show((this.cell = cell));
+    this.refresh(cell);
   }
 
   /** Plans a save of what is pending now or, with `whole`, of the roles just as the client shows them. */
@@ -104,7 +110,7 @@ export class Tracker {
   #wrote(steps: readonly Step[], cell: string): Written {
     const before = { cell: this.cell, names: this.client.roles };
     for (const step of steps) step.written++;
-    this.#show((this.cell = cell));
+    this.refresh(cell);
     const learnt = this.client.roles.filter((name) => !before.names.includes(name));
     return {
       commit: () => {

@@ -1,0 +1,45 @@
+import { RespoError, type RespoClient } from '@respo/core';
+import { takesDefault, writeCell } from '@respo/core/adapter';
+import { isRespoType } from './data-type.js';
+import type { Attribute, Instance, ModelClass } from './internals.js';
+import { Slot } from './slot.js';
+
+function get(
+  this: Instance,
+  key: string,
+  options?: { plain?: boolean },
+): RespoClient | string[] | undefined {
+  if (this.dataValues[key] === undefined) return undefined;
+  const { client } = Slot.of(this, key).tracker;
+  return options?.plain ? client.toJSON() : client;
+}
+
+function set(this: Instance, value: unknown, key: string): void {
+  const useDefault = this.isNewRecord && value !== undefined && takesDefault(value);
+  Slot.of(this, key).assign(
+    useDefault ? this.constructor.getAttributes()[key]!.defaultValue : value,
+  );
+}
+
+const ACCESSORS = { get, set } as unknown as Pick<Attribute, 'get' | 'set'>;
+
+/** Completes the definition of a roles attribute: NOT NULL, a default, and accessors for the client. */
+export function completeAttribute(attribute: Attribute): Attribute {
+  for (const name of ['get', 'set'] as const) {
+    if (attribute[name] === undefined || attribute[name] === ACCESSORS[name]) continue;
+    throw new RespoError(
+      'ERR_RESPO_USAGE',
+      `A roles attribute cannot have its own "${name}": it would get around safe saves.`,
+    );
+  }
+  const defaultValue = writeCell(attribute.defaultValue ?? '');
+  return { ...attribute, allowNull: attribute.allowNull ?? false, defaultValue, ...ACCESSORS };
+}
+
+/** The roles attributes of a model, each with the name of its column. */
+export function roleFieldsOf(model: ModelClass): Map<string, string> {
+  const attributes = Object.entries(model.getAttributes());
+  return new Map(
+    attributes.filter(([, { type }]) => isRespoType(type)).map(([key, { field }]) => [key, field!]),
+  );
+}

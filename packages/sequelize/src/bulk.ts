@@ -1,0 +1,77 @@
+import type { RespoModel } from '@respo/core';
+import {
+  audit,
+  changeRole,
+  chooseColumn,
+  repair,
+  type ColumnOption,
+  type RepairOptions,
+  type RoleAudit,
+  type Table,
+} from '@respo/core/adapter';
+import type { Attributes, Model, ModelStatic, Transactionable, WhereOptions } from 'sequelize';
+import { roleFieldsOf } from './attribute.js';
+import { ambientTransaction, type ModelClass } from './internals.js';
+import { select } from './selection.js';
+import { ModelTable } from './table.js';
+
+/** The rows to change: a `where` as for `findAll`, or `'all'`. */
+type Rows<M extends Model> = WhereOptions<Attributes<M>> | 'all';
+
+/**
+ * Gives a role to the rows that `findAll({ where })` selects, without loading instances: to all of them
+ * or, if a constraint forbids it for one, to none. Resolves to the number of rows changed.
+ */
+export async function grantRole<M extends Model, Role extends string>(
+  users: ModelStatic<M>,
+  where: Rows<NoInfer<M>>,
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+  options: ColumnOption & Transactionable = {},
+): Promise<number> {
+  return changeRole(tableOf(users, where, 'visible', options), 'grant', role, model);
+}
+
+/**
+ * Takes a role, and its former names, from the rows that match, also from soft-deleted ones and those
+ * that the default scope hides. Resolves to the number of rows changed.
+ */
+export async function revokeRole<M extends Model, Role extends string>(
+  users: ModelStatic<M>,
+  where: Rows<NoInfer<M>>,
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+  options: ColumnOption & Transactionable = {},
+): Promise<number> {
+  return changeRole(tableOf(users, where, 'hidden too', options), 'revoke', role, model);
+}
+
+/** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */
+export async function auditRoles(
+  users: ModelStatic<Model>,
+  model: RespoModel,
+  options: ColumnOption & Transactionable = {},
+): Promise<RoleAudit> {
+  return audit(tableOf(users, 'all', 'hidden too', options), model);
+}
+
+/** Rewrites untidy cells and former names, safely beside live writers. Resolves to the number of rows changed. */
+export async function repairRoles(
+  users: ModelStatic<Model>,
+  model: RespoModel,
+  options: RepairOptions & Transactionable = {},
+): Promise<number> {
+  return repair(tableOf(users, 'all', 'hidden too', options), model, options);
+}
+
+function tableOf(
+  users: ModelStatic<Model>,
+  where: unknown,
+  reach: 'visible' | 'hidden too',
+  options: ColumnOption & Transactionable,
+): Table {
+  const model = users as ModelClass;
+  const field = chooseColumn(model.name, roleFieldsOf(model), options.column);
+  const { transaction = ambientTransaction(model.sequelize) } = options;
+  return new ModelTable(model, field, select(model, where, reach), transaction ?? null);
+}

@@ -1,0 +1,34 @@
+import { RespoError } from '@respo/core';
+import { wrap } from '@respo/core/adapter';
+import type { Instance, ModelClass, Statics } from './internals.js';
+
+/**
+ * Refuses to build instances of a model whose class has a field for a roles attribute. A real field
+ * hides the accessor, so changes are never saved; compiled to an assignment, it wipes the stored roles.
+ */
+export function refuseClassFields(model: ModelClass, keys: readonly string[]): void {
+  const sample = probe(model);
+  const key = keys.find(
+    (each) => sample && (Object.hasOwn(sample, each) || sample.dataValues[each] !== undefined),
+  );
+  if (key === undefined) return;
+  const refusal = (): RespoError =>
+    new RespoError(
+      'ERR_RESPO_UNSAFE_SAVE',
+      `${model.name}.${key} is a class field, whose initialiser would hide or wipe the stored roles. ` +
+        `Write "declare ${key}: RespoClient", and give the roles of a new row as defaultValue.`,
+    );
+  wrap(model as unknown as Statics, 'build', () => () => {
+    throw refusal();
+  });
+  wrap(model.prototype as unknown as Instance, 'save', () => () => Promise.reject(refusal()));
+}
+
+function probe(model: ModelClass): Instance | undefined {
+  try {
+    return Reflect.construct(model, [{}, { isNewRecord: false, raw: true }]) as Instance;
+  } catch {
+    // The constructor needs values that we cannot know.
+    return undefined;
+  }
+}

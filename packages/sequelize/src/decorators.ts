@@ -1,0 +1,19 @@
+import type { RespoClient } from '@respo/core';
+import type { ModelAttributeColumnOptions } from 'sequelize';
+import { Column } from 'sequelize-typescript';
+import './index.js';
+import { RESPO } from './data-type.js';
+
+/** The options of a roles column. */
+export interface RespoColumnOptions extends Pick<
+  ModelAttributeColumnOptions,
+  'field' | 'allowNull' | 'comment'
+> {
+  /** The roles of a new row. None, unless given. */
+  defaultValue?: RespoClient | string | readonly string[];
+}
+
+/** Declares a roles column for sequelize-typescript: `@RespoColumn() declare roles: RespoClient`. */
+export function RespoColumn(options: RespoColumnOptions = {}): PropertyDecorator {
+  return Column({ ...options, type: RESPO }) as PropertyDecorator;
+}

@@ -1,0 +1,48 @@
+import { RespoError, type RespoModel } from '@respo/core';
+import { permissionCondition, roleCondition, type Sql } from '@respo/core/adapter';
+import { Utils } from 'sequelize';
+
+/**
+ * A condition that only `renderFilters` can turn into SQL. Anywhere else Sequelize asks for its string.
+ * @internal
+ */
+export class RoleFilter extends Utils.SequelizeMethod {
+  readonly #name: string;
+  readonly #sql: Sql;
+
+  constructor(name: string, sql: Sql) {
+    super();
+    this.#name = name;
+    this.#sql = sql;
+  }
+
+  get sql(): Sql {
+    return this.#sql;
+  }
+
+  override toString(): never {
+    throw new RespoError(
+      'ERR_RESPO_USAGE',
+      `${this.#name} works only in a where, as the value of a roles attribute: by itself, or under ` +
+        'Op.not, Op.and or Op.or.',
+    );
+  }
+}
+
+/** Selects the rows whose client answers `true` to `hasRole`: `where: { roles: hasRole('admin', model) }`. */
+export function hasRole<Role extends string>(
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+  options?: { readonly direct?: boolean },
+): Utils.Literal {
+  return new RoleFilter('hasRole', roleCondition(role, model, options)) as unknown as Utils.Literal;
+}
+
+/** Selects the rows whose client answers `true` to `hasPermission`. */
+export function hasPermission<Permission extends string>(
+  permission: NoInfer<Permission>,
+  model: RespoModel<string, Permission>,
+): Utils.Literal {
+  const filter = new RoleFilter('hasPermission', permissionCondition(permission, model));
+  return filter as unknown as Utils.Literal;
+}

@@ -1,0 +1,138 @@
+import { isSameKey, readCell, Tracker, writeCell } from '@respo/core/adapter';
+import type { Instance } from './internals.js';
+
+const slots = new WeakMap<Instance, Map<string, Slot>>();
+
+/**
+ * One roles attribute of one instance. Sequelize keeps the cell as a string in `dataValues`, where it can
+ * compare and clone it; the slot keeps that string and the client in step. It is made on first use, so
+ * loading a row costs nothing.
+ */
+export class Slot {
+  #tracker: Tracker;
+  /** What we last left in `dataValues`. Anything else there was put behind our back. */
+  #mirrored: unknown;
+  /** Clients that an assignment has put aside. They are the row's own until it is saved. */
+  #displaced: Tracker[] = [];
+  #queries = 0;
+  #inserted = false;
+
+  /** The slot of an attribute, whether or not it was selected. */
+  static of(instance: Instance, key: string): Slot {
+    const byKey = slots.get(instance) ?? new Map<string, Slot>();
+    const slot = byKey.get(key) ?? new Slot(instance, key);
+    slots.set(instance, byKey.set(key, slot));
+    return slot;
+  }
+
+  /** The slot of an attribute, if it was ever used. */
+  static existing(instance: Instance, key: string): Slot | undefined {
+    return slots.get(instance)?.get(key);
+  }
+
+  private constructor(
+    private readonly instance: Instance,
+    private readonly key: string,
+  ) {
+    this.#tracker = this.#use(this.#newTracker(''));
+  }
+
+  get tracker(): Tracker {
+    this.#catchUp();
+    return this.#tracker;
+  }
+
+  /** Takes what `dataValues` holds for the row's cell, and forgets what was pending. */
+  load(): void {
+    this.#mirrored = this.instance.dataValues[this.key];
+    this.#tracker.reset(readCell(this.#mirrored));
+  }
+
+  /** Makes the next save replace the cell with a copy of `value`, unless that is the row's own client. */
+  assign(value: unknown): void {
+    const given = Tracker.of(value);
+    if (given && (given === this.#tracker || this.#owns(given))) {
+      if (given !== this.#tracker) this.#tracker = this.#use(given);
+    } else {
+      const cell = writeCell(value);
+      this.#displaced.push(this.#tracker);
+      this.#tracker = this.#use(this.#newTracker(this.#tracker.cell).assign(cell));
+    }
+    this.#changed();
+  }
+
+  /** Tells Sequelize what the client shows, and whether there is anything to save. */
+  mirror(): void {
+    this.#catchUp();
+    this.#flag();
+  }
+
+  /** Runs a query of a save, which may overwrite `dataValues` while edits go on. */
+  async during<Result>(query: () => Promise<Result>): Promise<Result> {
+    this.#queries++;
+    try {
+      return await query();
+    } finally {
+      this.#queries--;
+      this.#show();
+    }
+  }
+
+  /** Notes that a save has written the cell of `tracker`. */
+  written(tracker: Tracker): void {
+    this.#inserted = true;
+    if (tracker !== this.#tracker) return;
+    for (const old of this.#displaced.splice(0)) if (old !== tracker) old.column = undefined;
+  }
+
+  /** Takes in a cell that a query left in `dataValues`, as `increment` does on Postgres, or a program did. */
+  #catchUp(): void {
+    const { instance, key } = this;
+    const value = instance.dataValues[key];
+    if (value === this.#mirrored || this.#queries > 0) return;
+    const flagged = instance.changed(key) && !this.#tracker.isChanged;
+    if (flagged && value !== instance._previousDataValues[key]) return this.assign(value);
+    this.#tracker.refresh(readCell(value));
+    this.#mirrored = value;
+    if (this.#tracker.isChanged) this.#show();
+  }
+
+  #changed(): void {
+    // An INSERT writes all that the client shows, also by paths that we never see, like `bulkCreate`.
+    if (this.instance.isNewRecord && !this.#inserted && this.#queries === 0) {
+      this.#tracker.reset(this.#tracker.client.toString());
+    }
+    this.#flag();
+  }
+
+  #flag(): void {
+    this.#show();
+    this.instance.changed(this.key, this.#tracker.isChanged || this.instance.isNewRecord);
+  }
+
+  #show(): void {
+    this.#mirrored = this.instance.dataValues[this.key] = this.#tracker.client.toString();
+  }
+
+  #newTracker(cell: string): Tracker {
+    const tracker = new Tracker(cell);
+    tracker.column = this.key;
+    tracker.holder = this.instance;
+    return tracker;
+  }
+
+  #use(tracker: Tracker): Tracker {
+    tracker.listen(() => tracker === this.#tracker && this.#changed());
+    return tracker;
+  }
+
+  #owns({ column, holder }: Tracker): boolean {
+    return column === this.key && isSameKey(rowOf(holder as Instance), rowOf(this.instance));
+  }
+}
+
+/** What names an instance's row. Sequelize lets nobody change the key of a stored instance. */
+function rowOf({ constructor: model, isNewRecord, dataValues }: Instance): unknown[] | undefined {
+  if (isNewRecord !== false || model.primaryKeyAttributes.length === 0) return undefined;
+  return [model.getTableName(), ...model.primaryKeyAttributes.map((key) => dataValues[key])];
+}
