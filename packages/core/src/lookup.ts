@@ -1,6 +1,7 @@
 import { BitRows } from './bit-rows.js';
 import { RespoError, show } from './errors.js';
 import type { ModelData } from './model-data.js';
+import { NameIndex } from './name-index.js';
 import { nearestName } from './nearest-name.js';
 import { unpack } from './packed-set.js';
 import type { ParsedCell } from './parsed-cell.js';
@@ -10,27 +11,27 @@ let lookups = 0;
 /** A model's names and sets, indexed. Every rule about what a name means is answered here. */
 export class Lookup {
   readonly #id = ++lookups;
-  readonly #roles: Map<unknown, number>;
+  readonly #roles: NameIndex;
+  readonly #permissions: NameIndex;
   readonly #formerNames: Map<string, number>;
-  /** Those asked about so far. V8 finds a literal in a bare object quicker than in a `Map`. */
-  readonly #permissions = Object.create(null) as Record<string, number>;
   /** A row for each role that was asked about: a bit for each permission, then one for each role. */
   readonly #bits: BitRows;
   readonly #rows: Int32Array;
 
   constructor(readonly data: ModelData) {
-    this.#roles = new Map(data.roles.map((name, index) => [name, index]));
+    this.#roles = new NameIndex(data.roles);
+    this.#permissions = new NameIndex(data.permissions);
     this.#formerNames = new Map(data.formerNames);
     this.#bits = new BitRows(this.roleBit(data.roles.length));
     this.#rows = new Int32Array(data.roles.length);
   }
 
   isRole(name: unknown): boolean {
-    return this.#roles.has(name);
+    return this.#roles.get(name) !== undefined;
   }
 
   isPermission(name: unknown): boolean {
-    return this.#permission(name) !== undefined;
+    return this.#permissions.get(name) !== undefined;
   }
 
   /** The index of a role that the program names. */
@@ -40,7 +41,7 @@ export class Lookup {
 
   /** The index of a permission that the program names. */
   permission(name: unknown): number {
-    return this.#permission(name) ?? this.#unknown('PERMISSION', name, this.data.permissions);
+    return this.#permissions.get(name) ?? this.#unknown('PERMISSION', name, this.data.permissions);
   }
 
   /** The index of the role that a stored name stands for, if any. */
@@ -111,23 +112,6 @@ export class Lookup {
         `Cannot add role "${role}": nobody may hold both "${pair[0]}" and "${pair[1]}".`,
       );
     }
-  }
-
-  #permission(name: unknown): number | undefined {
-    // As a key, `['user.read']` would be turned into the name.
-    return typeof name === 'string' ? (this.#permissions[name] ?? this.#search(name)) : undefined;
-  }
-
-  /** Indexing every permission ahead would take a third of the time to open a large model. */
-  #search(name: string): number | undefined {
-    const names = this.data.permissions;
-    let low = 0;
-    for (let high = names.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (names[middle]! < name) low = middle + 1;
-      else high = middle;
-    }
-    return names[low] === name ? (this.#permissions[name] = low) : undefined;
   }
 
   #bind(cell: ParsedCell): void {

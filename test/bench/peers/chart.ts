@@ -12,7 +12,7 @@ function text(x, y, content, attributes = '') {
 }
 
 function bars(nanoseconds, x, top) {
-  const fastest = Math.min(...Object.values(nanoseconds));
+  const fastest = Math.min(...LIBRARIES.map((library) => nanoseconds[library]));
   return LIBRARIES.flatMap((library, line) => {
     const y = top + LINE * (line + 1);
     const width = Math.max(1, Math.round((BAR * fastest) / nanoseconds[library]));

@@ -41,6 +41,13 @@ function floor(workload) {
   return withCheckers('Set.has', workload, (names) => new Set(names), 'has(name)');
 }
 
+/** No contender: only the search for the name among all of the policy's, to show what that takes. */
+function nameAlone({ parts }) {
+  const scope = { all: new Set(parts.keys()) };
+  const code = 'all.has(name) === questions.answers[from + i]';
+  return [{ library: 'name', measure: 'held', code, scope }];
+}
+
 async function casl(workload) {
   const { createMongoAbility } = await import('@casl/ability');
   // By default `manage` and `all` are wildcards, and a policy may use them as plain names.
@@ -124,7 +131,7 @@ async function casbin(workload) {
 /** Every way of every library to answer the workload's questions. */
 export async function contendersFor(workload) {
   const contenders = [];
-  for (const setUp of [respo, floor, casl, permix, accesscontrol, casbin]) {
+  for (const setUp of [respo, floor, nameAlone, casl, permix, accesscontrol, casbin]) {
     contenders.push(...(await setUp(workload)));
   }
   return contenders;

@@ -46,11 +46,18 @@ const probes = {
 
   /** What a model takes once every one of its roles has been checked. */
   size(file) {
+    const used = () => {
+      const model = open(readFileSync(file, 'utf8'));
+      model.rolesWith(model.permissions[0]);
+      return model;
+    };
+    const { roles, permissions } = used();
+    // Many copies of a small model, since the heap varies by more than one of them takes.
+    const length = Math.min(1000, Math.ceil(100_000 / (roles.length + permissions.length)));
     const before = bytesInUse();
-    const model = open(readFileSync(file, 'utf8'));
-    model.rolesWith(model.permissions[0]);
-    const bytes = bytesInUse() - before;
-    return { bytes, roles: model.roles.length, permissions: model.permissions.length };
+    const copies = Array.from({ length }, used);
+    const bytes = (bytesInUse() - before) / copies.length;
+    return { bytes, roles: roles.length, permissions: permissions.length };
   },
 
   /** The most that stays in memory, at any of 20 stops, during checks on cells that all differ. */

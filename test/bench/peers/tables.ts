@@ -76,6 +76,7 @@ function growth(generated) {
     'Model in memory': (policy) => policy.modelBytes,
     'A check on a held client': (policy) => policy.held.respo,
     'A bare `Set.has`': (policy) => policy.held['Set.has'],
+    "`Set.has` on all the policy's permissions": (policy) => policy.held.name,
   };
   return table(
     ['Grows by', ...steps.map(([before, after]) => `${before.label} to ${after.label}`)],
