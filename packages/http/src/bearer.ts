@@ -12,6 +12,9 @@ export interface Claims {
   readonly [name: string]: unknown;
 }
 
+/** The first takes a value of jose's or Node's own type, and the second a literal with any fields. */
+type Jwk = { kty?: string } | { kty: string; [field: string]: unknown };
+
 /** The options of `bearer`, beside `loadUser`. */
 export type BearerOptions = {
   /** The algorithms to accept. By default, those that fit the key. */
@@ -24,7 +27,7 @@ export type BearerOptions = {
        * A shared secret of at least 32 bytes, a public key or certificate in PEM, a `KeyObject`,
        * a `CryptoKey`, a JWK, or a JWK set.
        */
-      key: string | Uint8Array | { type: string } | { kty?: string } | { keys: readonly object[] };
+      key: string | Uint8Array | { type: string } | Jwk | { keys: readonly object[] };
       jwksUrl?: undefined;
       issuer?: string | readonly string[];
       audience?: string | readonly string[];

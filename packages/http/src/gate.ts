@@ -17,6 +17,14 @@ interface Caller<User> {
   readonly denial?: Denial<User>;
 }
 
+/** What a request keeps. It names that request, since a copy of one may have other headers. */
+interface Memo<User> {
+  readonly request: object;
+  caller: Caller<User> | Promise<Caller<User>>;
+}
+
+type Slots<User> = Record<symbol, Memo<User> | undefined>;
+
 /** A denial, or `undefined` to let the request in. */
 export type Verdict<User> = Denial<User> | undefined;
 
@@ -32,7 +40,8 @@ export class Gate<User extends object> {
   readonly #options: GateOptions<User>;
   readonly #model: RespoModel;
   readonly #anonymous: RespoClient;
-  readonly #callers = new WeakMap<object, Caller<User> | Promise<Caller<User>>>();
+  /** Where a request keeps its memo. A WeakMap would cost a fast route a tenth of its speed. */
+  readonly #slot = Symbol('respo');
 
   constructor(owner: string, options: GateOptions<User>) {
     checkOptions(owner, options, {
@@ -64,18 +73,18 @@ export class Gate<User extends object> {
     request: object,
     context?: unknown,
   ): Verdict<User> | Promise<Verdict<User>> {
-    let caller = this.#callers.get(request);
-    if (!caller) this.#callers.set(request, (caller = this.#identify(request, context)));
-    return after(caller, (known) => this.#decide(known, demand, request, context));
+    const { caller } = this.#memoOf(request) ?? this.#identify(request, context);
+    if (!(caller instanceof Promise)) return this.#decide(caller, demand, request, context);
+    return caller.then((known) => this.#decide(known, demand, request, context));
   }
 
   /** Makes the next check of a request ask `getUser` again. */
   forget(request: object): void {
-    this.#callers.delete(request);
+    (request as Slots<User>)[this.#slot] = undefined;
   }
 
   readonly userOf = ((request: object, options?: { optional: true }) => {
-    const caller = this.#callers.get(request);
+    const caller = this.#memoOf(request)?.caller;
     if (!caller || caller instanceof Promise) {
       throw usageError('userOf needs a request that has been through one of these guards.');
     }
@@ -83,19 +92,27 @@ export class Gate<User extends object> {
     throw usageError('This request has no user. Use userOf(request, { optional: true }).');
   }) as UserOf<User>;
 
-  #identify(request: object, context: unknown): Caller<User> | Promise<Caller<User>> {
-    let caller: Caller<User> | Promise<Caller<User>>;
+  #memoOf(request: object): Memo<User> | undefined {
+    const memo = (request as Slots<User>)[this.#slot];
+    return memo?.request === request ? memo : undefined;
+  }
+
+  #identify(request: object, context: unknown): Memo<User> {
+    let caller: Memo<User>['caller'];
     try {
       caller = after(this.#options.getUser(request, context), (user) => this.#callerOf(user));
     } catch (error) {
       // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- passed on as it is
       caller = Promise.reject(error);
     }
-    if (!(caller instanceof Promise)) return caller;
-    return caller.catch(refuseToken).then((known) => {
-      this.#callers.set(request, known);
-      return known;
-    });
+    const memo: Memo<User> = { request, caller };
+    if (caller instanceof Promise) {
+      memo.caller = caller.then(
+        (known) => (memo.caller = known),
+        (error) => (memo.caller = refuseToken(error)),
+      );
+    }
+    return ((request as Slots<User>)[this.#slot] = memo);
   }
 
   #callerOf(user: User | null | undefined | false): Caller<User> | Promise<Caller<User>> {

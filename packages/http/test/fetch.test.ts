@@ -29,6 +29,22 @@ describe('fetch', () => {
     expect(contexts).to.deep.equal([{ params: { id: '7' } }, { params: { id: '8' } }]);
   });
 
+  it("does not give a request's user to a copy of it", async () => {
+    const handler = createGuards({ model, getUser: userFromHeader }).requireRole(
+      'admin',
+      () => new Response(),
+    );
+    const request = { headers: new Headers(as('admin')) };
+    expect((await handler(request)).status).to.equal(200);
+    const headers = new Headers();
+    for (const copy of [
+      { ...request, headers },
+      { __proto__: request, headers },
+    ]) {
+      expect((await handler(copy)).status).to.equal(401);
+    }
+  });
+
   it('throws at once where a guard is given no handler', () => {
     const { requireUser, requireRole } = createGuards({ model, getUser: userFromHeader });
     for (const misuse of [

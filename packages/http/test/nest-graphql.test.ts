@@ -1,6 +1,13 @@
 import { ApolloDriver } from '@nestjs/apollo';
 import { APP_GUARD } from '@nestjs/core';
-import { GqlExecutionContext, GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import {
+  GqlExecutionContext,
+  GraphQLModule,
+  Query,
+  ResolveField,
+  ResolveReference,
+  Resolver,
+} from '@nestjs/graphql';
 import { Public, RequirePermission, RequireRole, RespoGuard, RespoModule } from '@respo/http/nest';
 import { expect } from 'chai';
 import { createClient } from 'graphql-ws';
@@ -122,6 +129,14 @@ for (const platform of ['express', 'fastify']) {
         codes: ['FORBIDDEN'],
       });
       expect((await ask('{ post { views } }', as('admin'))).post).to.deep.equal({ views: 9 });
+    });
+
+    it('does not start with a demand on a reference resolver that Nest would skip', async () => {
+      class References {
+        @ResolveReference() @RequireRole('admin') find() {}
+      }
+      const { message } = await rejection(serve({ resolvers: [References] }));
+      expect(message).to.include('References.find has a demand');
     });
 
     describe('over a WebSocket', () => {

@@ -172,11 +172,30 @@ for (const platform of ['express', 'fastify']) {
       expect(await statuses('/plain/admin', 'default', undefined)).to.deep.equal([401, 302]);
     });
 
+    it("lets a filter answer in the problem's place, with a content type of its own", async () => {
+      const filter = {
+        catch: (error, host) =>
+          host.switchToHttp().getResponse().status(error.getStatus()).send({ no: true }),
+      };
+      const metadata = { imports: [respo()], controllers: [Plain] };
+      const { url } = await keep(
+        listenNest(metadata, platform, (app) => app.useGlobalFilters(filter)),
+      );
+      expect(await send(`${url}/plain/admin`)).to.deep.equal({
+        status: 401,
+        type: 'application/json',
+        challenge: 'Bearer',
+        body: { no: true },
+      });
+    });
+
     it('denies in a context that it does not understand, unless the handler is public', async () => {
       @Injectable()
       class Consumer {
         plain() {}
-        @RequireRole('admin') admin() {}
+        @RequireRole('admin') admin() {
+          return 'ran';
+        }
         @Public() open() {
           return 'ran';
         }
@@ -213,6 +232,8 @@ for (const platform of ['express', 'fastify']) {
         }
       }
       expect(await call('open', 'rpc', message)).to.equal('ran');
+      // A reference resolver's context is its second argument.
+      expect(await call('admin', 'graphql', {}, { req: message }, {})).to.equal('ran');
     });
 
     describe('does not start with', () => {
@@ -233,6 +254,33 @@ for (const platform of ['express', 'fastify']) {
       it('a demand, and no module', async () => {
         const { message } = await rejection(serve({ imports: [], controllers: [Plain] }));
         expect(message).to.include('RespoGuard');
+      });
+
+      it('a demand on a method that its controller rebinds', async () => {
+        @Controller()
+        class Bound {
+          constructor() {
+            this.get = this.get.bind(this);
+          }
+          @Get() @RequireRole('admin') get() {}
+        }
+        expect((await rejection(serve({ controllers: [Bound] }))).message).to.include(
+          'Bound.get is rebound',
+        );
+      });
+
+      it('a demand on what a factory provides, though with an alias of a class', async () => {
+        class Handlers {
+          @RequireRole('admin') handle() {}
+        }
+        @Module({ providers: [Handlers], exports: [Handlers] })
+        class Feature {}
+        await serve({
+          imports: [respo(), Feature],
+          providers: [{ provide: 'alias', useExisting: Handlers }],
+        });
+        const providers = [{ provide: 'handlers', useFactory: () => new Handlers() }];
+        expect((await rejection(serve({ providers }))).message).to.include('providers: [Handlers]');
       });
 
       it('a demand that another decorator dropped', async () => {

@@ -1,20 +1,12 @@
-import { ForbiddenException, UnauthorizedException } from '@nestjs/common';
 import { ANY_USER } from '../demand.js';
-import { challengeOf, PROBLEM_TYPE, problemOf, type Denial } from '../denial.js';
 import { Gate } from '../gate.js';
+import { exceptionFor } from './exception.js';
 import { demandsOn, isPublic } from './metadata.js';
 import type { ExecutionContext, GuardOptions } from './options.js';
 
 interface Incoming {
   readonly method?: unknown;
   readonly headers?: { readonly upgrade?: unknown };
-}
-
-/** Express's response, or Fastify's reply. */
-interface Outgoing {
-  readonly headersSent?: boolean;
-  readonly sent?: boolean;
-  header(name: string, value: string): unknown;
 }
 
 /** Translates between Nest and the gate. An application has one, which all its guards share. */
@@ -42,27 +34,10 @@ export class RespoDecider {
 
     for (const demand of demands.length > 0 ? demands : [ANY_USER]) {
       const denial = await this.#gate.check(demand, request, context);
-      if (denial) throw await this.#exceptionFor(denial, request, context);
+      if (denial) throw await exceptionFor(denial, request, context, this.options);
     }
     this.#admitted.add(context);
     return true;
-  }
-
-  async #exceptionFor(
-    denial: Denial<object>,
-    request: object,
-    context: ExecutionContext,
-  ): Promise<Error> {
-    // A GraphQL answer may hold other fields too, so its status and headers are not ours to set.
-    const response =
-      context.getType() === 'http' ? context.switchToHttp().getResponse<Outgoing>() : undefined;
-    const challenge = challengeOf(denial);
-    if (challenge) response?.header('www-authenticate', challenge);
-    const own = await this.options.onDenied?.(denial, request, context);
-    if (own instanceof Error) return own;
-    if (!response?.headersSent && !response?.sent) response?.header('content-type', PROBLEM_TYPE);
-    const Exception = denial.status === 401 ? UnauthorizedException : ForbiddenException;
-    return new Exception(response ? problemOf(denial) : denial.detail);
   }
 }
 

@@ -3,6 +3,7 @@ import type { DiscoveryService } from '@nestjs/core';
 import { RespoError, type RespoModel } from '@respo/core';
 import { checkNames } from '../demand.js';
 import { usageError } from '../usage.js';
+import { RespoDemandGuard } from './guard.js';
 import {
   demandsNamed,
   demandsOn,
@@ -10,6 +11,17 @@ import {
   isPublic,
   skipsFieldGuards,
 } from './metadata.js';
+
+/** Nest's record of a controller or a provider. */
+type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
+
+interface Method {
+  readonly name: string;
+  readonly value: object;
+  /** The class of the instance, and the prototype in its chain that declares the method. */
+  readonly owner: { readonly name: string };
+  readonly holder: object;
+}
 
 /**
  * Stops an application from starting with a demand that the model lacks, or that Nest would skip.
@@ -22,62 +34,65 @@ export class RouteCheck {
   ) {}
 
   onModuleInit(): void {
-    const hosts = [...this.discovery.getControllers(), ...this.discovery.getProviders()];
-    const fieldsUnguarded = hosts.some(skipsFieldGuards);
-    const prototypes = new Set(
-      hosts.map(({ instance }) => Object.getPrototypeOf(instance ?? {}) as object | null),
-    );
-    for (const prototype of prototypes) {
-      if (prototype?.constructor) this.#checkClass(prototype, fieldsUnguarded);
+    const providers = this.discovery.getProviders().filter(({ isAlias }) => !isAlias);
+    const fieldsUnguarded = providers.some(skipsFieldGuards);
+    for (const wrapper of [...this.discovery.getControllers(), ...providers]) {
+      for (const method of methodsOf(wrapper.instance))
+        this.#check(wrapper, method, fieldsUnguarded);
     }
   }
 
-  #checkClass(prototype: object, fieldsUnguarded: boolean): void {
-    for (const { holder, name, method } of methodsOf(prototype)) {
-      const host = prototype.constructor;
-      const where = `${host.name}.${name}`;
-      const demands = [host, method].flatMap(demandsOn);
-      if (demandsNamed(holder, name).length > demandsOn(method).length) {
-        throw usageError(
-          `${where}: a decorator replaced the method and lost its demand. ` +
-            'Write @RequirePermission and @RequireRole above that decorator.',
-        );
-      }
-      if (demands.length === 0) continue;
-      try {
-        for (const demand of demands) checkNames(demand, this.model);
-      } catch (error) {
-        const { code, message } = error as RespoError;
-        throw new RespoError(code, `${where}: ${message}`);
-      }
-      if (fieldsUnguarded && isFieldResolver(method)) {
-        throw usageError(
-          `${where} has a demand, and Nest runs no guard on a field resolver unless ` +
-            "GraphQLModule has fieldResolverEnhancers: ['guards'].",
-        );
-      }
-      if (isPublic(method)) {
-        new Logger('RespoModule').warn(`${where} is @Public(), but its demands still apply.`);
-      }
+  #check(wrapper: Wrapper, { name, value, owner, holder }: Method, fieldsUnguarded: boolean): void {
+    const written = demandsNamed(holder, name);
+    const demands = [owner, value].flatMap(demandsOn);
+    if (written.length + demands.length === 0) return;
+    const where = `${owner.name}.${name}`;
+
+    try {
+      for (const demand of demands) checkNames(demand, this.model);
+    } catch (error) {
+      const { code, message } = error as RespoError;
+      throw new RespoError(code, `${where}: ${message}`);
+    }
+    if (written.length > demandsOn(value).length) {
+      throw usageError(
+        `${where}: a decorator replaced the method and lost its demand. ` +
+          'Write @RequirePermission and @RequireRole above that decorator.',
+      );
+    }
+    // Nest reads a route from the prototype's method, and its guards from the instance's.
+    if (written.length > demandsOn((wrapper.instance as Record<string, object>)[name]!).length) {
+      throw usageError(`${where} is rebound on the instance, which makes Nest drop its guards.`);
+    }
+    if (!wrapper.host?.injectables.has(RespoDemandGuard)) {
+      throw usageError(
+        `${where} has a demand, and Nest attaches guards only where the class itself is the ` +
+          `provider: write providers: [${owner.name}].`,
+      );
+    }
+    if (fieldsUnguarded && isFieldResolver(value)) {
+      throw usageError(
+        `${where} has a demand, and Nest runs no guard on a field resolver unless ` +
+          "GraphQLModule has fieldResolverEnhancers: ['guards'].",
+      );
+    }
+    if (isPublic(value)) {
+      new Logger('RespoModule').warn(`${where} is @Public(), but its demands still apply.`);
     }
   }
 }
 
-/** The methods of a class, inherited ones too, each with the prototype that declares it. */
-function* methodsOf(
-  prototype: object,
-): Generator<{ holder: object; name: string; method: object }> {
+/** The methods of an instance's class, inherited ones too. It runs no getter. */
+function* methodsOf(instance: unknown): Generator<Method> {
+  const parentOf = (child: unknown): object | null => Object.getPrototypeOf(child) as object | null;
+  let holder = parentOf(instance ?? {});
+  const owner = holder?.constructor;
   const seen = new Set(['constructor']);
-  let holder: object | null = prototype;
-  for (
-    ;
-    holder && holder !== Object.prototype;
-    holder = Object.getPrototypeOf(holder) as object | null
-  ) {
+  for (; owner && holder && holder !== Object.prototype; holder = parentOf(holder)) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
-      if (!seen.has(name) && typeof value === 'function')
-        yield { holder, name, method: value as object };
+      if (seen.has(name)) continue;
       seen.add(name);
+      if (typeof value === 'function') yield { name, value: value as object, owner, holder };
     }
   }
 }

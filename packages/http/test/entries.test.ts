@@ -1,0 +1,97 @@
+import { expect } from 'chai';
+import { buildSync } from 'esbuild';
+import { execFileSync } from 'node:child_process';
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import current from 'typescript';
+import { requireLegacy } from '../../../test/support/legacy.cjs';
+import { ROOT, scratchFolder } from './support/scratch';
+
+describe('each entry', () => {
+  for (const [entry, packages] of Object.entries({
+    express: [],
+    fastify: [],
+    fetch: [],
+    bearer: ['jose'],
+    nest: ['@nestjs/common', '@nestjs/core'],
+  })) {
+    it(`/${entry} needs ${['core', ...packages].join(', ')} and nothing else, not even Node`, () => {
+      for (const format of ['cjs', 'esm']) {
+        const file = join(ROOT, 'packages/http/dist', format, entry);
+        const { metafile } = buildSync({
+          entryPoints: [file],
+          bundle: true,
+          packages: 'external',
+          write: false,
+          metafile: true,
+        });
+        const imports = Object.values(metafile.outputs).flatMap((output) => output.imports);
+        expect([...new Set(imports.map(({ path }) => path))]).to.have.members([
+          '@respo/core',
+          ...packages,
+        ]);
+      }
+    });
+  }
+
+  it('gives the same functions to import and to require', () => {
+    const script = `
+      import { createRequire } from 'node:module';
+      for (const entry of ['express', 'fastify', 'fetch', 'bearer', 'nest']) {
+        const imported = await import('@respo/http/' + entry);
+        const required = createRequire(import.meta.url)('@respo/http/' + entry);
+        console.log(Object.keys(required).filter((name) => imported[name] === required[name]).sort().join());
+      }`;
+    const output = execFileSync(process.execPath, ['--input-type=module', '-e', script], {
+      cwd: ROOT,
+      encoding: 'utf8',
+    });
+    expect(output.trim().split(/\r?\n/)).to.deep.equal([
+      ...Array(3).fill('createGuards'),
+      'bearer',
+      'Public,RequirePermission,RequireRole,RespoGuard,RespoModule,createDecorators',
+    ]);
+  });
+});
+
+describe('the declarations', () => {
+  const path = scratchFolder(join(ROOT, '.cache'));
+
+  for (const ts of [requireLegacy('typescript'), current]) {
+    for (const [module, moduleResolution, endings] of [
+      ['nodenext', 'nodenext', ['cts', 'mts']],
+      ['esnext', 'bundler', ['ts']],
+    ]) {
+      it(`pass TypeScript ${ts.versionMajorMinor} with ${moduleResolution}, and refuse mistakes`, () => {
+        const files = endings.map((ending) => path(`usage.${ending}`));
+        for (const file of files) copyFileSync(`${__dirname}/types/usage.ts`, file);
+        const settings = {
+          module,
+          moduleResolution,
+          target: 'es2022',
+          lib: ['es2023'],
+          types: ['node'],
+          strict: true,
+          esModuleInterop: true,
+          experimentalDecorators: true,
+        };
+        const program = ts.createProgram(
+          files,
+          ts.convertCompilerOptionsFromJson(settings, ROOT).options,
+        );
+        // Our declarations are checked in full. Those of the frameworks are not ours to mend.
+        const ours = program
+          .getSourceFiles()
+          .filter(({ fileName }) => !fileName.includes('/node_modules/'));
+        expect(ours.map(({ fileName }) => fileName).join()).to.include(
+          'dist/cjs/nest/options.d.ts',
+        );
+        const errors = ours.flatMap((file) => [
+          ...program.getSyntacticDiagnostics(file),
+          ...program.getSemanticDiagnostics(file),
+        ]);
+        expect(ts.formatDiagnostics(errors, ts.createCompilerHost({}))).to.equal('');
+      });
+    }
+  }
+});

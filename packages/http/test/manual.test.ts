@@ -1,0 +1,176 @@
+import { getRequestListener } from '@hono/node-server';
+import { UseGuards, Controller, Get } from '@nestjs/common';
+import { APP_GUARD } from '@nestjs/core';
+import { AuthGuard } from '@nestjs/passport';
+import { RequireRole, RespoGuard, RespoModule } from '@respo/http/nest';
+import { expect } from 'chai';
+import { buildSync } from 'esbuild';
+import express from 'express';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import passport from 'passport';
+import { ExtractJwt, Strategy } from 'passport-jwt';
+import { codeBlocks } from '../../../test/support/markdown';
+import { model } from './support/model';
+import { ROOT, scratchFolder } from './support/scratch';
+import { closedAfterEach, listen, listenNest, send } from './support/servers';
+import { SECRET, sign, withToken } from './support/tokens';
+
+const blocks = codeBlocks('docs/http.md');
+const blockIn = (language) => blocks.find((block) => block.language === language).code;
+
+describe('docs/http.md', () => {
+  // Inside the checkout, where the samples' imports resolve.
+  const path = scratchFolder(join(ROOT, '.cache'));
+  const keep = closedAfterEach();
+  const sample = (name) => require(path('out', `${name}.js`));
+  const signedIn = async (sub) => (sub ? withToken(await sign({ sub, roles: ['admin'] })) : {});
+  let users;
+
+  before(() => {
+    const samples = blocks.filter(({ language }) => language === 'ts');
+    for (const { title, code } of samples) writeFileSync(path(title), code);
+    buildSync({
+      entryPoints: samples.map(({ title }) => path(title)),
+      outdir: path('out'),
+      format: 'cjs',
+      define: { 'process.env.JWT_SECRET': JSON.stringify(SECRET) },
+      tsconfig: join(ROOT, 'test/tsconfig.json'),
+    });
+    const data = `require('@respo/core').RespoModel.fromJSON(${JSON.stringify(model)})`;
+    writeFileSync(path('out/respo-model.js'), `exports.respoModel = ${data};`);
+    users = sample('auth').users;
+    sample('auth').authors.set('7', 'bob');
+  });
+
+  beforeEach(() => {
+    for (const [id, roles] of Object.entries({ ada: 'admin', bob: 'pro_user', eva: 'auditor' })) {
+      users.set(id, { id, roles });
+    }
+  });
+
+  const passportModule = (imports) => ({
+    imports,
+    controllers: [sample('nest-app').BlogController],
+    providers: [{ provide: APP_GUARD, useExisting: RespoGuard }],
+  });
+  const APPS = {
+    Express: () => listen(sample('express-app').app),
+    async Fastify() {
+      const { app } = sample('fastify-app');
+      return { url: await app.listen({ port: 0, host: '127.0.0.1' }), close: () => app.close() };
+    },
+    Hono: () =>
+      listen(getRequestListener(sample('hono-app').app.fetch, { overrideGlobalObjects: false })),
+    Nest: () => listenNest({ imports: [sample('nest-app').AppModule] }),
+    'Nest, with a global guard that runs Passport': () =>
+      listenNest(passportModule([sample('passport').respo])),
+  };
+
+  before(() => {
+    const options = {
+      secretOrKey: SECRET,
+      jwtFromRequest: ExtractJwt.fromAuthHeaderAsBearerToken(),
+    };
+    passport.use(new Strategy(options, ({ sub }, done) => done(null, users.get(sub))));
+  });
+
+  for (const [name, start] of Object.entries(APPS)) {
+    it(`has the same four routes in ${name}`, async () => {
+      const { url } = await keep(start());
+      async function outcomes(method, route) {
+        const answers = [undefined, 'nobody', 'ada', 'bob', 'eva'].map(async (sub) =>
+          send(url + route, await signedIn(sub), { method }),
+        );
+        return (await Promise.all(answers)).map(({ status, body }) =>
+          status === 200 ? body : status,
+        );
+      }
+      expect(await outcomes('GET', '/me')).to.deep.equal([401, 401, 'ada', 'bob', 'eva']);
+      expect(await outcomes('GET', '/users')).to.deep.equal([401, 401, 'users', 403, 'users']);
+      expect(await outcomes('GET', '/log')).to.deep.equal([401, 401, 'log', 403, 'log']);
+      expect(await outcomes('PUT', '/posts/7')).to.deep.equal([
+        401,
+        401,
+        'saved 7',
+        'saved 7',
+        403,
+      ]);
+      expect(await outcomes('PUT', '/posts/8')).to.deep.equal([401, 401, 'saved 8', 403, 403]);
+      users.get('ada').roles = 'default';
+      expect((await send(`${url}/users`, await signedIn('ada'))).body).to.deep.equal(
+        JSON.parse(blockIn('json')),
+      );
+    });
+  }
+
+  it('names both guards in their order, beside Passport', async () => {
+    @Controller()
+    @UseGuards(AuthGuard('jwt'), RespoGuard)
+    @RequireRole('admin')
+    class Routes {
+      @Get() get() {}
+    }
+    const imports = [RespoModule.forRoot({ model, getUser: (request) => request.user })];
+    const { url } = await keep(listenNest({ imports, controllers: [Routes] }));
+    expect((await send(url, await signedIn('ada'))).status).to.equal(200);
+    expect((await send(url, await signedIn('bob'))).status).to.equal(403);
+  });
+
+  it("has an answer of one's own", async () => {
+    const { url } = await keep(
+      listen(express().use(sample('own-answer').guards.requireRole('admin'))),
+    );
+    expect((await send(url)).status).to.equal(302);
+    expect(await send(url, await signedIn('bob'))).to.include({
+      status: 403,
+      body: 'You may not see this page.',
+    });
+  });
+
+  it('starts the example application', async () => {
+    // As `npx tsx` runs it, but in one process, which can be ended on every system.
+    const [, tsconfig, file] = /^npx tsx --tsconfig (\S+) (\S+)\n$/.exec(blockIn('sh'));
+    const child = spawn(process.execPath, ['--import', 'tsx', file], {
+      cwd: ROOT,
+      env: { ...process.env, PORT: '0', TSX_TSCONFIG_PATH: tsconfig },
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
+    await keep({ close: () => child.kill() && once(child, 'exit') });
+    const tokens = {};
+    let url;
+    for await (const line of createInterface(child.stdout)) {
+      if ((url = /^Listening on (.+)/.exec(line)?.[1])) break;
+      tokens[line.split(' ')[0]] = { authorization: line.split(': ')[1] };
+    }
+    expect(tokens).to.have.keys('ada', 'bob', 'cleo');
+
+    for (const [who, method, route, status, body] of [
+      ['nobody', 'POST', '/posts', 401],
+      ['cleo', 'POST', '/posts', 403],
+      ['bob', 'POST', '/posts', 201, 'Draft'],
+      ['ada', 'PUT', '/posts/1', 204, 'Edited'],
+      ['bob', 'PUT', '/posts/1', 204, 'Final'],
+      ['cleo', 'PUT', '/posts/1', 403, 'Spam'],
+      ['bob', 'PUT', '/posts/x', 403],
+      ['ada', 'PUT', '/posts/2', 404],
+      ['bob', 'PUT', '/users/bob/roles/admin', 403],
+      ['ada', 'PUT', '/users/bob/roles/root', 404],
+      ['ada', 'PUT', '/users/ada/roles/auditor', 409],
+      ['ada', 'DELETE', '/users/bob/roles/pro_user', 200],
+      ['bob', 'POST', '/posts', 403],
+      ['ada', 'PUT', '/users/cleo/roles/pro_user', 200],
+      ['cleo', 'POST', '/posts', 201, 'Hello'],
+    ]) {
+      const answer = await send(url + route, tokens[who], { method, body });
+      expect(answer.status, `${who}: ${method} ${route}`).to.equal(status);
+    }
+    expect((await send(`${url}/posts`)).body).to.deep.equal([
+      { id: 1, author: 'bob', text: 'Final' },
+      { id: 2, author: 'cleo', text: 'Hello' },
+    ]);
+  });
+});

@@ -1,0 +1,136 @@
+// Compiled, never run. Each `@ts-expect-error` is a mistake that must not compile.
+import type { RespoClient, RespoModel } from '@respo/core';
+import { bearer, type Claims } from '@respo/http/bearer';
+import * as forExpress from '@respo/http/express';
+import * as forFastify from '@respo/http/fastify';
+import * as forFetch from '@respo/http/fetch';
+import { createDecorators, Public, RequireRole, RespoModule } from '@respo/http/nest';
+import express, { type Request as ExpressRequest } from 'express';
+import Fastify, { type FastifyRequest } from 'fastify';
+import { createSecretKey, webcrypto } from 'node:crypto';
+
+type Equal<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function exactly<Expected>(): <Actual>(
+  value: Actual,
+  ...mismatch: Equal<Actual, Expected> extends true ? [] : [never]
+) => Response;
+
+interface User {
+  id: number;
+  roles: RespoClient;
+}
+declare const model: RespoModel<'admin' | 'guest', 'post.read' | 'post.update'>;
+declare function find(id?: string): Promise<User | null>;
+declare const cryptoKey: webcrypto.CryptoKey;
+const getUser = bearer({ key: 'secret', loadUser: (claims) => find(claims.sub) });
+
+// bearer
+bearer({ key: cryptoKey });
+bearer({ key: { kty: 'EC', crv: 'P-256', x: '', y: '' } });
+bearer({ key: { keys: [{ kty: 'EC' }] } });
+exactly<Promise<Claims | undefined>>()(
+  bearer({ key: createSecretKey('', 'utf8') })(new Request('')),
+);
+// @ts-expect-error -- a key set needs an audience
+bearer({ jwksUrl: '', issuer: '' });
+// @ts-expect-error -- one source of keys
+bearer({ key: '', jwksUrl: '', issuer: '', audience: '' });
+// @ts-expect-error -- a key that was not awaited
+bearer({ key: Promise.resolve(cryptoKey) });
+
+// Express
+{
+  const { requireUser, requirePermission, requireRole, userOf } = forExpress.createGuards({
+    model,
+    getUser,
+    getRoles: (user) => user.roles,
+    onDenied: (denial, request, response) => response.json([denial.user?.id, request.path]),
+  });
+  const app = express()
+    .use(requireUser)
+    .use('/admin', requireUser(), requireRole(model.ROLES.ADMIN));
+  const orOwner = (request: ExpressRequest<{ id: string }>, user: User) =>
+    +request.params.id === user.id;
+  app.put('/:id', requirePermission(['post.read', 'post.update'], { orOwner }), (request) => {
+    exactly<string>()(request.params.id);
+    exactly<User>()(userOf(request));
+    exactly<User | undefined>()(userOf(request, { optional: true }));
+  });
+  // @ts-expect-error -- misspelt
+  requirePermission('post.raed');
+  // @ts-expect-error -- misspelt in a list
+  requireRole(['admin', 'gest']);
+  // @ts-expect-error -- an owner check answers with a boolean
+  requireRole('admin', { orOwner: (request) => find(request.path) });
+  // @ts-expect-error -- misspelt
+  forExpress.createGuards({ model, getUser, anonymous: ['gest'] });
+  forExpress.createGuards({ model, getUser: (request) => find(request.get('x-user')) });
+}
+
+// Fastify
+{
+  const guards = forFastify.createGuards({ model, getUser });
+  type Route = { Params: { id: number }; Reply: { 200: string } };
+  const owner = guards.requireRole('admin', {
+    orOwner: (request: FastifyRequest<Route>, user) => request.params.id === user.id,
+  });
+  Fastify()
+    .addHook('onRequest', guards.requireUser)
+    .put<Route>('/:id', { preHandler: [guards.requireUser, owner] }, (request) => {
+      exactly<number>()(request.params.id);
+      exactly<User>()(guards.userOf(request));
+    });
+  Fastify({ http2: true }).get('/', { preHandler: guards.requireUser }, () => '');
+  // @ts-expect-error -- a role is no permission
+  guards.requirePermission('admin');
+}
+
+// fetch
+{
+  const { requirePermission, requireRole } = forFetch.createGuards({ model, getUser });
+  type Context = { params: { id: number } };
+  const route = requirePermission(
+    'post.update',
+    { orOwner: (_, user, { params }) => params.id === user.id },
+    (request, context: Context) => exactly<User>()(request.user) && Response.json(context),
+  );
+  exactly<Promise<Response>>()(route(new Request(''), { params: { id: 7 } }));
+  // @ts-expect-error -- the handler's own arguments are kept
+  void route(new Request(''), { params: { id: '7' } });
+  const ownerOnly = requireRole(
+    'admin',
+    { orOwner: (_, user, id: number) => id === user.id },
+    () => new Response(),
+  );
+  void ownerOnly(new Request(''), 7);
+  // @ts-expect-error -- orOwner needs the second argument
+  void ownerOnly(new Request(''));
+  // @ts-expect-error -- misspelt
+  requireRole('admn', () => new Response());
+
+  const open = forFetch.createGuards({ model, getUser, anonymous: ['guest'] });
+  open.requireRole('guest', (request) => exactly<User | undefined>()(request.user));
+  open.requireUser((request) => exactly<User>()(request.user));
+}
+
+// Nest
+const typed = createDecorators(model);
+@typed.RequireRole('admin')
+@Public()
+export class Routes {
+  @typed.RequirePermission('post.read', {
+    orOwner: (_, user: User, context) => !!context.getArgs()[user.id],
+  })
+  @RequireRole('any string')
+  // @ts-expect-error -- misspelt
+  @typed.RequirePermission('post.raed')
+  get() {}
+}
+RespoModule.forRoot({ model, getUser, anonymous: ['guest'], getRoles: (user) => user.roles });
+RespoModule.forRootAsync({
+  inject: ['users'],
+  useFactory: async (load: typeof find) => ({ model, getUser: () => load() }),
+});
+// @ts-expect-error -- misspelt
+RespoModule.forRoot({ model, getUser, anonymous: ['gest'] });
