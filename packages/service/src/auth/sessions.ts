@@ -1,0 +1,87 @@
+import type {} from '@fastify/cookie';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { jwtVerify } from 'jose';
+import { LessThan } from 'typeorm';
+import { EndedSession, type User } from '../database/entities.js';
+import type { Service } from '../service.js';
+import { refuseCrossSiteWrite } from './cross-site.js';
+import { ALGORITHM } from './signing-key.js';
+import { sign, userOfClaims } from './tokens.js';
+
+const COOKIE = 'respo_session';
+
+/** An ended session is remembered this long after it expires, for an instance whose clock is behind. */
+const CLOCK_MARGIN_SECONDS = 3600;
+
+/** Logins that a browser keeps in a signed cookie. */
+export class Sessions {
+  /** Not that of tokens, so that no service takes a cookie for a token, and a logout is final. */
+  readonly #audience: string;
+
+  constructor(
+    private readonly app: FastifyInstance,
+    private readonly service: Service,
+  ) {
+    this.#audience = `${service.settings.audience}#session`;
+  }
+
+  /** Gives the browser a cookie for this user. */
+  async begin(reply: FastifyReply, user: User): Promise<void> {
+    const value = await sign(this.service, user, this.#audience);
+    this.#setCookie(reply, value, this.service.settings.lifetime);
+  }
+
+  /** The user whose cookie the request carries, if it still holds. */
+  async user(request: FastifyRequest): Promise<User | undefined> {
+    const claims = await this.#claims(request);
+    if (!claims) return undefined;
+    refuseCrossSiteWrite(request);
+    return this.service.database.read(async (manager) =>
+      (await manager.existsBy(EndedSession, { id: claims.jti }))
+        ? undefined
+        : userOfClaims(manager, claims),
+    );
+  }
+
+  /** Removes the cookie, and makes any copy of it worthless. */
+  async end(reply: FastifyReply): Promise<void> {
+    const claims = await this.#claims(reply.request);
+    if (claims) {
+      await this.service.database.write(async (manager) => {
+        const past = Math.floor(Date.now() / 1000) - CLOCK_MARGIN_SECONDS;
+        await manager.delete(EndedSession, { expiresAt: LessThan(past) });
+        await manager.save(EndedSession, { id: claims.jti, expiresAt: claims.exp });
+      });
+    }
+    this.#setCookie(reply, '', 0);
+  }
+
+  async #claims(request: FastifyRequest): Promise<{ jti: string; exp: number } | undefined> {
+    const value = this.app.parseCookie(request.headers.cookie ?? '')[COOKIE];
+    if (!value) return undefined;
+    const verified = await jwtVerify<{ jti: string; exp: number }>(
+      value,
+      this.service.keys.publicKey,
+      {
+        algorithms: [ALGORITHM],
+        issuer: this.service.settings.issuer,
+        audience: this.#audience,
+        requiredClaims: ['jti', 'exp'],
+      },
+    ).catch(() => undefined);
+    return verified?.payload;
+  }
+
+  #setCookie(reply: FastifyReply, value: string, maxAge: number): void {
+    const { protocol, headers } = reply.request;
+    const cookie = this.app.serializeCookie(COOKIE, value, {
+      path: this.service.prefix || '/',
+      httpOnly: true,
+      sameSite: 'lax',
+      // The origin tells of HTTPS even where the proxy that ends it is not trusted.
+      secure: protocol === 'https' || headers.origin?.startsWith('https:') === true,
+      maxAge,
+    });
+    reply.header('set-cookie', cookie);
+  }
+}

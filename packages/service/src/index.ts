@@ -1,0 +1,2 @@
+export type { RespoServiceOptions } from './options.js';
+export { respoService } from './plugin.js';

@@ -1,0 +1,35 @@
+import { Type } from 'typebox';
+import { SigningKey } from '../database/entities.js';
+import type { App } from '../http/app.js';
+import type { Service } from '../service.js';
+
+const tags = ['Service'];
+
+/** The routes for other machines: the public key, and the health check. */
+export function statusRoutes(app: App, { keys, database }: Service): void {
+  const KeySet = Type.Object(
+    { keys: Type.Array(Type.Object({}, { additionalProperties: true })) },
+    { description: 'A JSON Web Key Set' },
+  );
+  const keySet = {
+    tags,
+    operationId: 'getKeys',
+    summary: 'The public key that verifies tokens',
+    response: { 200: KeySet },
+  };
+  app.get('/.well-known/jwks.json', { schema: keySet }, (_request, reply) => {
+    reply.header('cache-control', 'public, max-age=300');
+    return { keys: [keys.publicJwk] };
+  });
+
+  const health = {
+    tags,
+    operationId: 'getHealth',
+    summary: 'Whether the service reaches its database',
+    response: { 200: Type.Object({ status: Type.Literal('ok') }, { description: 'It does' }) },
+  };
+  app.get('/health', { schema: health }, async () => {
+    await database.read((manager) => manager.exists(SigningKey));
+    return { status: 'ok' as const };
+  });
+}

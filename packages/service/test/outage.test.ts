@@ -1,0 +1,127 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { expect } from 'chai';
+import { expectProblem, failureOf } from './support/client';
+import { mount, populated } from './support/mounted';
+import { cleanUp, createStore, PASSWORD } from './support/stores';
+
+/** A TCP proxy in front of the tests' Postgres. It can go down, or act on what the service sends. */
+async function createProxy(target, later) {
+  const url = new URL(target);
+  const upstream = { host: url.hostname, port: Number(url.port || 5432) };
+  const sockets = new Set();
+  const server = createServer((near) => {
+    const far = connect(upstream);
+    let silent = false;
+    for (const socket of [near, far]) {
+      sockets.add(socket);
+      socket.on('error', () => {});
+    }
+    far.on('close', () => silent || near.destroy());
+    near.on('close', () => silent || far.destroy());
+    far.on('data', (data) => silent || near.write(data));
+    near.on('data', (data) => {
+      silent ||= proxy.silenceAt?.test(data.toString()) ?? false;
+      if (proxy.cutAt?.test(data.toString())) near.destroy();
+      else if (!silent) far.write(data);
+    });
+  });
+  const proxy = {
+    url: '',
+    cutAt: undefined,
+    silenceAt: undefined,
+    up: (port = Number(url.port)) => once(server.listen(port, '127.0.0.1'), 'listening'),
+    down: () => {
+      server.close();
+      sockets.forEach((socket) => socket.destroy());
+    },
+  };
+  await proxy.up(0);
+  later(proxy.down);
+  url.host = `127.0.0.1:${server.address().port}`;
+  proxy.url = url.href;
+  return proxy;
+}
+
+describe('when Postgres goes away', () => {
+  const later = cleanUp();
+  let store, proxy, service, admin;
+  beforeEach(async () => {
+    store = await createStore('postgres', later);
+    proxy = await createProxy(store.url, later);
+    service = await mount(later, { databaseUrl: proxy.url });
+    await store.addAccount('first');
+    await store.addUser('admin', 'admin');
+    admin = await service.as('admin');
+  });
+
+  it('answers 503, lets nobody in, and recovers', async () => {
+    const browser = service.withHeaders({ cookie: await service.cookie('admin') });
+    const login = { username: 'admin', password: PASSWORD };
+    const everything = () =>
+      Promise.all([
+        admin('GET /roles'),
+        admin('PATCH /users/me', {}),
+        browser('GET /users/me'),
+        browser('GET /session'),
+        service.call('POST /login', login),
+        service.call('GET /health'),
+      ]);
+    proxy.down();
+    // First on connections that have just broken, then on none.
+    for (const answer of [...(await everything()), ...(await everything())]) {
+      expectProblem(answer, 503, 'The database is not available.');
+      expect(answer.headers['retry-after']).to.equal('5');
+    }
+    await proxy.up();
+    for (const answer of await everything()) expect(answer.status).to.equal(200);
+  });
+
+  for (const [fault, when] of [
+    ['cutAt', /START TRANSACTION/],
+    ['cutAt', /INSERT INTO/],
+    ['cutAt', /COMMIT\0/],
+    ['silenceAt', /COMMIT\0/],
+  ]) {
+    it(`acknowledges no write with ${fault} ${when}, and does not keep the lock`, async () => {
+      proxy[fault] = when;
+      expectProblem(await admin('POST /accounts', { name: 'lost' }), 503);
+      proxy[fault] = undefined;
+      expect((await admin('POST /accounts', { name: 'kept' })).status).to.equal(201);
+      const { accounts } = await store.snapshot();
+      expect(accounts.map(({ name }) => name)).to.deep.equal(['first', 'kept']);
+    });
+  }
+
+  it('does not start, and names the setting', async () => {
+    proxy.down();
+    const error = await failureOf(mount(later, { databaseUrl: proxy.url }));
+    expect(error.message).to.match(/^DATABASE_URL: .*ECONNREFUSED/);
+  });
+});
+
+describe('when SQLite fails a write', () => {
+  const later = cleanUp();
+
+  for (const [title, status, start, end] of [
+    ['another process keeps the lock', 503, 'BEGIN IMMEDIATE', 'ROLLBACK'],
+    [
+      'SQLite rolls back by itself',
+      500,
+      `CREATE TRIGGER fail AFTER INSERT ON respo_accounts BEGIN SELECT RAISE(ROLLBACK, 'no'); END`,
+      'DROP TRIGGER fail',
+    ],
+  ]) {
+    it(`answers ${status} if ${title}, and commits later writes`, async () => {
+      const { as, store } = await populated('sqlite', later);
+      const admin = await as('admin');
+      await store.exec(start);
+      expectProblem(await admin('POST /accounts', { name: 'lost' }), status);
+      await store.exec(end);
+      expectProblem(await admin('POST /accounts', { name: 'first' }), 409);
+      expect((await admin('POST /accounts', { name: 'kept' })).status).to.equal(201);
+      const { accounts } = await store.snapshot();
+      expect(accounts.map(({ name }) => name)).to.deep.equal(['first', 'second', 'kept']);
+    });
+  }
+});
