@@ -30,7 +30,9 @@ describe('the manifests', () => {
     it(`${name} declares every package that its code and types import`, () => {
       const imported = readdirSync(join(ROOT, folder, 'dist'), { recursive: true })
         .filter((file) => /\.(js|ts)$/.test(file))
-        .flatMap((file) => ts.preProcessFile(read(folder, 'dist', file), true, true).importedFiles)
+        // The scanner would take a method named `require` for an import.
+        .map((file) => read(folder, 'dist', file).replaceAll('.require(', '.method('))
+        .flatMap((code) => ts.preProcessFile(code, true, true).importedFiles)
         .map(({ fileName }) => fileName)
         .filter((specifier) => !/^[.#]/.test(specifier) && !isBuiltin(specifier))
         .map((specifier) => /^(@[^/]+\/)?[^/]+/.exec(specifier)[0]);

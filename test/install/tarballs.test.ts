@@ -65,6 +65,7 @@ describe('the tarballs', function () {
     itWorksWhenInstalled(() => project, '@respo/*');
 
     it('gives the respo-service command', () => {
+      project.link(['better-sqlite3']);
       const users = (args, input) =>
         project.run('npx', ['--no', '--', 'respo-service', 'users', ...args], {
           input,
