@@ -17,7 +17,7 @@ const forbid = (files, message, ...patterns) => ({
 });
 
 export default defineConfig(
-  globalIgnores(['**/dist', '.cache', 'coverage', 'reports', '.stryker-tmp']),
+  globalIgnores(['**/dist', '.cache', 'coverage', 'reports', '.stryker-tmp', 'test/fixtures/*/']),
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
