@@ -7,23 +7,18 @@ import { Utils } from 'sequelize';
  * @internal
  */
 export class RoleFilter extends Utils.SequelizeMethod {
-  readonly #name: string;
-  readonly #sql: Sql;
-
-  constructor(name: string, sql: Sql) {
+  // Public fields: Sequelize drops an object with no keys from a list of conditions, without a word.
+  constructor(
+    readonly name: string,
+    readonly sql: Sql,
+  ) {
     super();
-    this.#name = name;
-    this.#sql = sql;
-  }
-
-  get sql(): Sql {
-    return this.#sql;
   }
 
   override toString(): never {
     throw new RespoError(
       'ERR_RESPO_USAGE',
-      `${this.#name} works only in a where, as the value of a roles attribute: by itself, or under ` +
+      `${this.name} works only in a where, as the value of a roles attribute: by itself, or under ` +
         'Op.not, Op.and or Op.or.',
     );
   }

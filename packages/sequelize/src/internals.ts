@@ -1,4 +1,4 @@
-// All that this package uses of Sequelize beyond its public API, typed. `internals.test.ts` fails if
+// All that this package uses of Sequelize beyond its public API, typed. The adapter suite fails if
 // Sequelize changes any of it, and `wrap` refuses to go on if a method is gone.
 //
 // Hooks are not enough: `hooks: false` skips them, a failed save leaves them half done, and none can

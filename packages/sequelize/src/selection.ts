@@ -30,8 +30,8 @@ export function select(
   }
   if (where !== 'all') {
     checkWhere(where, operandsOf);
-    if (!generatorOf(model.sequelize).getWhereConditions(where, model.name, model, {}))
-      refuseWhere();
+    const sql = generatorOf(model.sequelize).getWhereConditions(where, model.name, model, {});
+    if (/^[() ]*(1=1)?[() ]*$/.test(sql)) refuseWhere();
   }
   return {
     // Side by side: Sequelize would let the `where` replace the scope's condition on the same attribute.

@@ -85,7 +85,8 @@ function checked(where: unknown): FindManyOptions['where'] {
 function operandsOf(value: object): unknown[] | undefined {
   if (Array.isArray(value) && value.length === 0) refuseWhere('holds an empty list of conditions');
   if (!InstanceChecker.isFindOperator(value)) return undefined;
-  if (value.type === 'raw') return Object.values(value.objectLiteralParameters ?? {}).flat();
+  if (value.type === 'raw')
+    return Object.values<unknown>(value.objectLiteralParameters ?? {}).flat();
   if (value.type === 'isNull') return [];
   // `In([])` matches no row, as it should, where an empty `And()` is dropped.
   const operand: unknown = value.child ?? value.value;

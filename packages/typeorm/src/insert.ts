@@ -16,7 +16,7 @@ export function buildInsert(builder: InsertBuilder, build: () => string): string
   const columns = roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined);
   if (columns.length === 0) return build();
 
-  const rows = [valuesSet ?? []].flat() as ObjectLiteral[];
+  const rows = Array.isArray(valuesSet) ? (valuesSet as ObjectLiteral[]) : [valuesSet ?? {}];
   const settles = columns.flatMap((column) => rows.map((row) => planSettle(builder, column, row)));
   unsettled.set(builder, settles.flat());
   for (const column of columns) column.inserting = true;

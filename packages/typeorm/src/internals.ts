@@ -1,4 +1,4 @@
-// All that this package uses of TypeORM beyond its public API, typed. `internals.test.ts` fails if
+// All that this package uses of TypeORM beyond its public API, typed. The adapter suite fails if
 // TypeORM changes any of it, and `wrap` refuses to load if a method is gone.
 //
 // Subscribers are not enough: TypeORM fires no event for an entity whose roles equal the row's, tells

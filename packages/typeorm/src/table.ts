@@ -59,7 +59,7 @@ export class EntityTable implements Table {
     const { affected } = await this.runner.manager
       .createQueryBuilder()
       .update<ObjectLiteral>(this.entity.target)
-      .set(column.createValueMap(() => value(this.dialect, column.propertyPath)) as ObjectLiteral)
+      .set(column.createValueMap(() => value(this.dialect, column.propertyPath)))
       .where(
         [...conditions, condition(this.dialect, column.propertyPath)].join(' AND '),
         parameters,

@@ -27,11 +27,15 @@ export class Updating extends Saving {
 type Send = (builder: UpdateBuilder) => Promise<UpdateResult>;
 
 /** Sends an UPDATE. If it is a save's, and changes roles, it does so by compare-and-set. */
-export function update(builder: UpdateBuilder, send: Send): Promise<UpdateResult> {
+export async function update(builder: UpdateBuilder, send: Send): Promise<UpdateResult> {
   const { mainAlias, valuesSet } = builder.expressionMap;
-  const marked = roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined)
-    .map((column) => ({ column, mark: valuesSet && column.get(valuesSet) }))
-    .filter((each): each is Marked => each.mark instanceof Updating);
+  const marked: Marked[] = [];
+  for (const column of roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined)) {
+    const mark = valuesSet && column.get(valuesSet);
+    if (mark instanceof Updating) marked.push({ column, mark });
+    // TypeORM 1 keeps operators from the transformer, and would store one as JSON.
+    else if (mark !== undefined && typeof mark !== 'function') writeCell(mark);
+  }
   return marked.length > 0 ? updateMarked(builder, marked, send) : send(builder);
 }
 

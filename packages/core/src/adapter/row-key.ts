@@ -11,5 +11,5 @@ export function isSameKey(a: unknown, b: unknown): boolean {
 }
 
 function textOf(part: unknown): string {
-  return typeof part === 'object' ? JSON.stringify(part) : String(part as string);
+  return typeof part === 'object' ? JSON.stringify(part) : `${part as string}`;
 }

@@ -48,7 +48,11 @@ export function netEffect(steps: readonly Step[]): { assigned?: string; edits: E
     const earlier = edits.get(action.role);
     // Adding and removing a role is no change, unless the first of the two may be in the row already.
     if (earlier?.cancels && earlier.edit.add !== action.add) edits.delete(action.role);
-    else edits.set(action.role, { edit: action, cancels: !earlier && sending === 0 });
+    else
+      edits.set(action.role, {
+        edit: action,
+        cancels: earlier?.cancels !== false && sending === 0,
+      });
   }
   return { assigned, edits: [...edits.values()].map(({ edit }) => edit) };
 }

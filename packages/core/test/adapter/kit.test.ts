@@ -1,0 +1,193 @@
+import { expect } from 'chai';
+import { RespoClient } from '@respo/core';
+import {
+  beganBlank,
+  checkWhere,
+  chooseColumn,
+  indexStatement,
+  isOneOf,
+  isSameKey,
+  keyConditions,
+  queued,
+  readCell,
+  refuseWhere,
+  roleCondition,
+  permissionCondition,
+  takesDefault,
+  textLiteral,
+  wrap,
+  writeCell,
+} from '@respo/core/adapter';
+import { model } from './site';
+
+describe('The adapter kit', () => {
+  it('reads whatever a driver returns', () => {
+    const values = [' a', null, undefined, 7, 7n, Buffer.from('\ufeffadmin'), {}];
+    expect(values.map(readCell)).to.eql([' a', '', '', '7', '7', '\ufeffadmin', '']);
+  });
+
+  it('writes a client, a string or an array, tidy, and nothing else', () => {
+    expect([new RespoClient(' a,b'), 'a, b,,a', ['a ', 'b']].map(writeCell)).to.eql([
+      'a,b',
+      'a,b',
+      'a,b',
+    ]);
+    for (const value of [null, undefined, 1, {}, ['a,b']])
+      expect(() => writeCell(value))
+        .to.throw()
+        .with.property('code', 'ERR_RESPO_INVALID_VALUE');
+  });
+
+  it('knows a client that was made with no argument', () => {
+    const touched = new RespoClient();
+    touched.addRole('a', model);
+    const values = [undefined, new RespoClient(), touched, new RespoClient(''), ''];
+    expect(values.map(takesDefault)).to.eql([true, true, false, false, false]);
+    expect(values.map(beganBlank)).to.eql([false, true, true, false, false]);
+  });
+
+  it('compares keys as the database would', () => {
+    const same = [
+      [7, '7'],
+      [7n, 7],
+      [
+        [1, 'a'],
+        ['1', 'a'],
+      ],
+      [new Date(5), new Date(5)],
+      [Buffer.from('a'), Buffer.from('a')],
+    ];
+    const different = [
+      [7, 8],
+      [null, null],
+      [undefined, undefined],
+      ['null', null],
+      ['undefined', undefined],
+      [[1], [1, 2]],
+      [
+        [1, 2],
+        [1, 3],
+      ],
+      [
+        [1, null],
+        [1, null],
+      ],
+      [new Date(5), new Date(6)],
+    ];
+    for (const [a, b] of same) expect([isSameKey(a, b), isSameKey(b, a)]).to.eql([true, true]);
+    for (const [a, b] of different)
+      expect([isSameKey(a, b), isSameKey(b, a)]).to.eql([false, false]);
+  });
+
+  it('chooses the only column, or the one that is named', () => {
+    const [none, one, two] = [[], ['a'], ['a', 'b']].map(
+      (names) => new Map(names.map((name) => [name, `the ${name}`])),
+    );
+    expect([chooseColumn('User', one), chooseColumn('User', two, 'b')]).to.eql(['the a', 'the b']);
+    expect(() => chooseColumn('User', none)).to.throw('User has no roles column.');
+    expect(() => chooseColumn('User', two)).to.throw(
+      'several roles columns. Pass { column } with one of: a, b.',
+    );
+    expect(() => chooseColumn('User', one, 'b')).to.throw('no roles column "b"');
+  });
+
+  it('finds what is missing in a where, at any depth', () => {
+    const operandsOf = (value) => (value instanceof Set ? [...value] : undefined);
+    const cycle = { id: 1 };
+    cycle.self = cycle;
+    for (const where of [cycle, { at: new Date(), id: Buffer.alloc(0), ids: [], in: new Set() }])
+      checkWhere(where, operandsOf);
+    for (const [where, message] of [
+      ['x', 'is "x"'],
+      [null, 'holds null at where,'],
+      [
+        { a: [1, { [Symbol('or')]: new Set([undefined]) }] },
+        'holds undefined at where.a[1].Symbol(or)[0]',
+      ],
+      [[{ a: {} }], 'has no condition at where[0].a'],
+    ]) {
+      expect(() => checkWhere(where, operandsOf)).to.throw(message);
+    }
+    expect(refuseWhere).to.throw('yields no SQL condition');
+  });
+
+  it('puts no text of a cell into SQL but tidy names', () => {
+    expect(['postgres', 'mysql', 'sqlite'].map((dialect) => textLiteral(dialect, "'\n"))).to.eql([
+      "convert_from(decode('270a', 'hex'), 'UTF8')",
+      "_utf8mb4 X'270a'",
+      "CAST(X'270a' AS TEXT)",
+    ]);
+    expect(textLiteral('mysql', 'a_1,b')).to.equal("'a_1,b'");
+    expect(isOneOf(['a'])('mysql', 'c')).to.equal(
+      "CAST(CONVERT(COALESCE(c, '') USING utf8mb4) AS BINARY) IN ('a')",
+    );
+  });
+
+  it('asks for the roles that count, and their former names', () => {
+    expect(roleCondition('admin', model)('mysql', 'c')).to.include(
+      "IN ('admin', 'owner', 'staff')",
+    );
+    expect(roleCondition('owner', model, { direct: true })('sqlite', 'c')).to.include(
+      "IN ('owner')",
+    );
+    expect(permissionCondition('user.update', model)('postgres', 'c')).to.equal('(1 = 0)');
+  });
+
+  it('keeps the expression of the indexes that users have made', () => {
+    const expression = `regexp_split_to_array(btrim(CAST(COALESCE("ro""les", '') AS TEXT) COLLATE "C"), ' *, *')`;
+    expect(indexStatement(['app', 'users'], 'ro"les')).to.equal(
+      `CREATE INDEX IF NOT EXISTS "users_ro""les_respo" ON "app"."users" USING gin ((${expression}))`,
+    );
+    expect(roleCondition('a', model)('postgres', '"ro""les"')).to.equal(
+      `(${expression} && ARRAY['a'])`,
+    );
+  });
+
+  it('gives the indexes of long names different names that fit', () => {
+    const names = ['a', 'b'].map(
+      (column) => /"(.*?)"/.exec(indexStatement([`é${'x'.repeat(60)}`], column))[1],
+    );
+    expect(new Set(names).size).to.equal(2);
+    for (const name of names) expect(Buffer.byteLength(name)).to.be.at.most(63);
+  });
+
+  it('writes conditions for keys of one column and of several', () => {
+    expect(keyConditions({ after: [1], keys: [[2], [3]] }, ['a'], String)).to.eql([
+      'a >= 1',
+      '(a) > (1)',
+      'a IN (2, 3)',
+    ]);
+    expect(
+      keyConditions(
+        {
+          keys: [
+            [1, 2],
+            [3, 4],
+          ],
+        },
+        ['a', 'b'],
+        String,
+      ),
+    ).to.eql(['((a = 1 AND b = 2) OR (a = 3 AND b = 4))']);
+  });
+
+  it("runs one owner's work in turn, also after a failure", async () => {
+    const [owner, log] = [{}, []];
+    const failing = queued(owner, () =>
+      new Promise(setImmediate).then(() => Promise.reject(log.push('first'))),
+    );
+    await Promise.allSettled([
+      failing,
+      queued(owner, async () => log.push('second')),
+      queued({}, async () => log.push('other')),
+    ]);
+    expect(log).to.eql(['other', 'first', 'second']);
+  });
+
+  it('wraps a method, and refuses an ORM that lacks it', () => {
+    const orm = Object.create({ save: () => 1 });
+    wrap(orm, 'save', (original) => () => original() + 1);
+    expect([orm.save(), Object.keys(orm)]).to.eql([2, []]);
+    expect(() => wrap(orm, 'gone', (original) => original)).to.throw('no method "gone"');
+  });
+});

@@ -1,0 +1,173 @@
+import { expect } from 'chai';
+import { RespoClient } from '@respo/core';
+import { Journal, record, Tracker } from '@respo/core/adapter';
+import { edit } from './site';
+
+const shown = (tracker) => tracker.client.toString();
+/** Saves over `cell`, and returns the write for a transaction to keep or undo. */
+const saveOver = (tracker, cell) => {
+  const change = tracker.plan();
+  return change.wrote(change.applyTo(cell));
+};
+
+describe('Tracker', () => {
+  it('is found from its client alone', () => {
+    const tracker = new Tracker(' a');
+    expect([tracker.cell, shown(tracker), tracker.isChanged]).to.eql([' a', 'a', false]);
+    expect(Tracker.of(tracker.client)).to.equal(tracker);
+    expect([new RespoClient('a'), 'a', null].map(Tracker.of)).to.eql([
+      undefined,
+      undefined,
+      undefined,
+    ]);
+  });
+
+  for (const [loaded, edits, cell, result] of [
+    ['', '+a', 'b, x', 'b,x,a'],
+    ['', '+a', 'b,a,c', 'b,a,c'],
+    ['', '+admin', 'staff', 'staff'],
+    ['a', '-a', 'b,a', 'b'],
+    ['admin', '-admin', 'staff,a,admin', 'a'],
+    ['x', '-x', 'x,y', 'y'],
+    ['', '+a -a', 'a', 'a'],
+    ['a', '-a +a', '', ''],
+    ['', '+a -a +a', '', 'a'],
+    ['a', '-a +a -a', 'a', ''],
+    ['auditor', '+a -auditor +admin', 'auditor', 'a,admin'],
+    ['a', '-a', 'admin,auditor,a', 'admin,auditor'],
+    ['admin', '-admin', 'admin,auditor', 'auditor'],
+  ]) {
+    it(`loaded with "${loaded}", after ${edits}, turns "${cell}" into "${result}"`, () => {
+      const change = edit(new Tracker(loaded), edits).plan();
+      expect([change.replacement, change.applyTo(cell)]).to.eql([undefined, result]);
+    });
+  }
+
+  it('counts edits that cancel out as no change', () => {
+    expect(edit(new Tracker('a'), '-a +b +a -b').isChanged).to.equal(false);
+    expect(edit(new Tracker('a'), '-a').isChanged).to.equal(true);
+  });
+
+  it('refuses an added role that conflicts with the result, even if the cell has it already', () => {
+    const change = edit(new Tracker(''), '+a +owner').plan();
+    for (const cell of ['auditor', 'owner,auditor'])
+      expect(() => change.applyTo(cell)).to.throw(/nobody may hold/);
+  });
+
+  it('replaces the cell after an assignment, with later edits and without earlier ones', () => {
+    const tracker = edit(new Tracker('a'), '+b').assign('admin,auditor');
+    expect(tracker.isChanged).to.equal(true);
+    const change = edit(tracker, '+c').plan();
+    expect([change.replacement, change.applyTo('x')]).to.eql([
+      'admin,auditor,c',
+      'admin,auditor,c',
+    ]);
+    tracker.refresh('x');
+    expect(shown(tracker)).to.equal('admin,auditor,c');
+    expect(new Tracker('a').assign('').plan().applyTo('x')).to.equal('');
+    expect(edit(new Tracker('a'), '+b').plan(true).applyTo('x')).to.equal('a,b');
+  });
+
+  it('keeps pending edits through a refresh, and drops them in a reset', () => {
+    const tracker = edit(new Tracker('a'), '-a +b');
+    tracker.refresh('a,c');
+    expect([tracker.cell, shown(tracker)]).to.eql(['a,c', 'c,b']);
+    tracker.reset('a');
+    expect([shown(tracker), tracker.isChanged]).to.eql(['a', false]);
+  });
+
+  it('shows what was written, under the edits that were made since the plan', () => {
+    const tracker = edit(new Tracker('a'), '+b');
+    const change = tracker.plan();
+    edit(tracker, '-a');
+    change.wrote('a,b,c').commit();
+    expect([tracker.cell, shown(tracker), tracker.plan().applyTo('a')]).to.eql([
+      'a,b,c',
+      'b,c',
+      '',
+    ]);
+  });
+
+  it('does not let a removal cancel an addition that is on its way', async () => {
+    const tracker = edit(new Tracker(''), '+a');
+    const during = await tracker.plan().send(async () => edit(tracker, '-a').plan().applyTo('a'));
+    expect([during, tracker.isChanged]).to.eql(['', false]);
+  });
+
+  it('lets the last edit stand while the first is on its way, however many lie between', async () => {
+    const tracker = edit(new Tracker(''), '+a');
+    await tracker.plan().send(async () => {
+      expect(edit(tracker, '-a +a').plan().applyTo('')).to.equal('a');
+      expect(edit(tracker, '-a').plan().applyTo('a')).to.equal('');
+    });
+  });
+
+  it('makes a write pending again on rollback, without the roles that it learnt of', () => {
+    const tracker = edit(new Tracker('a,c'), '-a +b');
+    let calls = 0;
+    tracker.listen(() => calls++);
+    tracker.listen(() => calls++);
+    const written = saveOver(tracker, 'a,c,admin');
+    expect([shown(tracker), tracker.isChanged, calls]).to.eql(['c,admin,b', false, 0]);
+    written.rollback();
+    expect([tracker.cell, shown(tracker), calls]).to.eql(['a,c', 'c,b', 2]);
+    expect(tracker.plan().applyTo('a')).to.equal('b');
+    edit(tracker, '-b');
+    expect(calls).to.equal(4);
+  });
+
+  it('keeps an edit that a rollback brings back, though the same edit follows', () => {
+    const tracker = edit(new Tracker('a'), '-a');
+    const written = saveOver(tracker, 'a');
+    tracker.refresh('a');
+    edit(tracker, '-a');
+    written.rollback();
+    expect(tracker.plan().applyTo('a')).to.equal('');
+  });
+
+  for (const [what, overrule] of [
+    ['removal', (tracker) => edit(tracker, '-a')],
+    ['assignment', (tracker) => tracker.assign('')],
+  ]) {
+    it(`does not revive a rolled-back grant once a later ${what} is written`, () => {
+      const tracker = edit(new Tracker(''), '+a');
+      const first = saveOver(tracker, '');
+      const second = saveOver(overrule(tracker), '');
+      first.rollback();
+      expect([shown(tracker), tracker.isChanged]).to.eql(['', false]);
+      second.commit();
+      expect([shown(tracker), tracker.isChanged]).to.eql(['', false]);
+    });
+  }
+
+  it('forgets what is committed, and only that', () => {
+    const tracker = edit(new Tracker(''), '+a');
+    const first = saveOver(tracker, '');
+    const second = saveOver(edit(tracker, '+b'), 'a');
+    second.commit();
+    second.rollback();
+    first.rollback();
+    expect(tracker.plan().applyTo('')).to.equal('a');
+  });
+});
+
+describe('Journal', () => {
+  it('undoes back to a mark, last first, and commits the rest once', () => {
+    const log = [];
+    const write = (name) => ({
+      commit: () => log.push(`keep ${name}`),
+      rollback: () => log.push(`undo ${name}`),
+    });
+    const journal = new Journal();
+    record(write('a'), journal);
+    const { mark } = journal;
+    for (const name of ['b', 'c']) record(write(name), journal);
+    journal.rollback(mark);
+    journal.commit();
+    journal.commit();
+    record(write('d'), undefined);
+    record(write('e'), journal);
+    journal.rollback();
+    expect(log).to.eql(['undo c', 'undo b', 'keep a', 'keep d', 'undo e']);
+  });
+});
