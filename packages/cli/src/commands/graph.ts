@@ -2,12 +2,13 @@ import { basename } from 'node:path';
 import type { ModelData } from '@respo/core/internal';
 import { EXIT } from '../failure.js';
 import { dot } from '../graph/dot.js';
+import { html } from '../graph/html.js';
 import { mermaid } from '../graph/mermaid.js';
 import { compileFile, STDIN } from '../policy-file.js';
 import type { Terminal } from '../terminal.js';
 
 /** The formats of `respo graph`. */
-export const FORMATS = { mermaid, dot } satisfies Record<
+export const FORMATS = { mermaid, dot, html } satisfies Record<
   string,
   (data: ModelData, title: string) => string
 >;

@@ -30,8 +30,12 @@ function write(data: ModelData, note: string, room?: number): string | undefined
       : `    ${key}: [${names.join(', ')}]\n`;
   const optional: typeof list = (key, names) => (names.length > 0 ? list(key, names) : '');
   const sizes = collectionSizes(data.permissions);
-  const granted = (set: string): string[] =>
-    room ? unpack(set).map((index) => permissions[index]!) : withWildcards(set, data, sizes);
+  const shortened = new Map<string, string[]>();
+  const granted = (set: string): string[] => {
+    if (room) return unpack(set).map((index) => permissions[index]!);
+    if (!shortened.has(set)) shortened.set(set, withWildcards(set, data, sizes));
+    return shortened.get(set)!;
+  };
   const formerNames = data.roles.map((): string[] => []);
   for (const [name, role] of data.formerNames) formerNames[role]!.push(scalar(name));
 

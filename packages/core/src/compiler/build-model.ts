@@ -5,6 +5,7 @@ import { Bitmap } from './bitmap.js';
 import { LIMITS } from './limits.js';
 import type { LinkedPolicy } from './link-policy.js';
 import type { Span } from './permission-table.js';
+import { Principles } from './principles.js';
 import { START, type Report } from './report.js';
 
 const byName = (a: readonly [string, unknown], b: readonly [string, unknown]): number =>
@@ -76,21 +77,19 @@ interface Sets {
 
 /** Gives `visit` each role's sets. They are kept only while a role that includes it is to come. */
 function inherit(
-  { roles, principles, permissionTable }: LinkedPolicy,
+  policy: LinkedPolicy,
   order: readonly number[],
   visit: (role: number, sets: Sets) => void,
 ): void {
-  const count = permissionTable.names.length;
-  const implied = new Array<readonly Span[] | undefined>(count);
-  for (const [when, then] of principles) implied[when] = then;
+  const { roles } = policy;
+  const count = policy.permissionTable.names.length;
+  const principles = new Principles(policy.principles, count);
   const ranks = new Int32Array(roles.length);
   const waiting = new Int32Array(roles.length);
   order.forEach((role, rank) => {
     ranks[role] = rank;
     for (const included of roles[role]!.includes.keys()) waiting[included]!++;
   });
-  /** By the start of a wildcard's span, the last role for which it was expanded. */
-  const expanded = new Int32Array(count).fill(-1);
   const kept = new Map<number, Sets>();
   const spare: Sets[] = [];
 
@@ -111,21 +110,7 @@ function inherit(
       if (--waiting[included]! === 0 && kept.delete(included)) spare.push(theirs);
     }
 
-    // What is inherited has had its principles applied, so only new permissions are followed.
-    const pending = [roles[role]!.grants];
-    for (let spans; (spans = pending.pop());) {
-      for (const { start, end } of spans) {
-        if (end - start > 1) {
-          if (expanded[start] === role) continue;
-          expanded[start] = role;
-        }
-        for (let index = start; index < end; index++) {
-          if (grants.has(index)) continue;
-          grants.add(index);
-          if (implied[index]) pending.push(implied[index]!);
-        }
-      }
-    }
+    principles.grant(grants, roles[role]!.grants);
     visit(role, sets);
     if (waiting[role]) kept.set(role, sets);
     else spare.push(sets);

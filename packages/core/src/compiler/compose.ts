@@ -1,9 +1,11 @@
-import { Composer, isAlias, isMap, isSeq, type CST, type ParsedNode } from 'yaml';
+import { Composer, isAlias, isMap, isScalar, isSeq, type CST, type ParsedNode } from 'yaml';
 import { LIMITS, tooMany } from './limits.js';
 import { quote } from './printable.js';
 import type { Report } from './report.js';
 import type { YamlFault } from './syntax-error.js';
 import type { Mapping, Node } from './tree.js';
+
+const UNCLOSED = /^Missing closing|^Flow .* end with/;
 
 /** Turns `yaml`'s syntax trees into ours, which take a tenth of the memory. */
 export class TreeComposer {
@@ -32,7 +34,17 @@ export class TreeComposer {
 
   #convert(parsed: ParsedNode): Node {
     const at = { offset: parsed.range[0] };
-    if (++this.#values > LIMITS.values) this.report.refuse('limit', at, tooMany('values'));
+    // A collection takes the memory of several scalars.
+    this.#values += 'items' in parsed ? 4 : 1;
+    if (this.#values > LIMITS.values) this.report.refuse('limit', at, tooMany('values'));
+    // `yaml` reports an open quote or bracket where it gave up, which may be the end of the file.
+    if (
+      this.fault?.offset === parsed.range[1] &&
+      UNCLOSED.test(this.fault.message) &&
+      isDelimited(parsed)
+    ) {
+      this.fault = { ...at, code: 'UNCLOSED', message: 'What is opened here is never closed' };
+    }
     let node: Node;
     if (parsed.tag && !/^tag:yaml\.org,2002:(str|seq|map)$/.test(parsed.tag)) {
       // Were tags ignored, `! user.delete` would grant what its writer meant to deny.
@@ -62,6 +74,12 @@ export class TreeComposer {
       return { kind: 'mapping', offset, entries };
     }
     const kind = parsed.type === 'PLAIN' && !parsed.tag ? 'plain' : 'quoted';
+    // `yaml` joins quoted text a character at a time. A search makes V8 free the pieces.
+    if (kind === 'quoted') parsed.source.search(/^/);
     return { kind, offset, text: parsed.source };
   }
+}
+
+function isDelimited(node: ParsedNode): boolean {
+  return isScalar(node) ? node.type!.startsWith('QUOTE') : 'flow' in node;
 }

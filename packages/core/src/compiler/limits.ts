@@ -4,8 +4,12 @@ export const LIMITS = {
   roles: 10_000,
   permissions: 100_000,
   depth: 64,
-  /** Names, keys and other values. The shortest distinct names cannot fill 32 MiB with as many. */
+  /** Names, keys and other values, which 32 MiB of useful text cannot pass. */
   values: 7_000_000,
+  /** Those that are in no finished item of a list, and so stay in `yaml`'s syntax tree. */
+  tokens: 2_000_000,
+  /** Characters of one value. `yaml` takes 32 bytes for each while it reads one in quotes. */
+  text: 4 * 2 ** 20,
   /** Characters of packed sets, which keeps a model's JSON within the longest string of V8. */
   model: 256 * 2 ** 20,
   diagnostics: 1_000,
@@ -15,6 +19,6 @@ export const TOO_LARGE = 'The policy is larger than the limit of 32 MiB.';
 export const TOO_DEEP = `The policy is nested deeper than the limit of ${LIMITS.depth} levels.`;
 
 /** The refusal of a policy with more of something than its limit. */
-export function tooMany(what: 'roles' | 'permissions' | 'values'): string {
+export function tooMany(what: 'roles' | 'permissions' | 'values' | 'tokens'): string {
   return `The policy has more than the limit of ${LIMITS[what].toLocaleString('en-US')} ${what}.`;
 }

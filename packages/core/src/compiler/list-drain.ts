@@ -5,8 +5,6 @@ import type { Report } from './report.js';
 import type { List } from './tree.js';
 
 export const LEXEMES_PER_DRAIN = 2048;
-/** Of lexemes that are in no finished item of a list: some 400 MB of syntax tree. */
-const MOST_HELD = 3_000_000;
 
 type ListToken = CST.BlockSequence | CST.FlowCollection;
 
@@ -33,10 +31,12 @@ export class ListDrain {
       this.#drain(token);
       if (depth === 2) this.#checkSection(token, stack[1]!);
     });
-    if (this.#held.push(offset) * LEXEMES_PER_DRAIN > MOST_HELD) {
-      const message =
-        'The policy passes the limit of 3,000,000 keys, blank lines, comments and other tokens outside its lists.';
-      this.report.refuse('limit', { offset }, message);
+    if (this.#held.push(offset) * LEXEMES_PER_DRAIN > LIMITS.tokens) {
+      this.report.refuse(
+        'limit',
+        { offset },
+        `${tooMany('tokens')} These are keys, comments and blank lines outside its lists.`,
+      );
     }
   }
 

@@ -88,6 +88,7 @@ export class Namespace {
 
 function adviceOn(name: string): string | undefined {
   if (name.includes(' - ')) return 'Start every item of a list in the same column.';
+  if (/\.\w+ \w+\./.test(name)) return 'Put a comma between two names.';
   if (name.includes(',')) return 'Put a list in brackets, as in [a, b].';
   if (name.includes('*')) {
     return 'A wildcard is a whole collection, as in "user.*", and stands only in a list that grants or tests permissions.';

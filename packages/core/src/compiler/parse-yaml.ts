@@ -3,9 +3,13 @@ import { resolveAliases } from './aliases.js';
 import { TreeComposer } from './compose.js';
 import { LIMITS, TOO_DEEP } from './limits.js';
 import { LEXEMES_PER_DRAIN, ListDrain } from './list-drain.js';
+import { codePoint } from './printable.js';
 import { START, type Report } from './report.js';
 import { refuseSyntax } from './syntax-error.js';
 import { isNothing, type Node } from './tree.js';
+
+/** One of these with text after it, which YAML 1.1, and so Python, reads as a new line. */
+const LINE_SEPARATOR = /[\u0085\u2028\u2029](?=.)/s;
 
 /** Reads the one YAML document in `text`. */
 export function parseYaml(text: string, report: Report): Node {
@@ -29,6 +33,14 @@ export function parseYaml(text: string, report: Report): Node {
   const lists = new ListDrain(parser, composer, report);
   let lexemes = 0;
   for (const lexeme of new Lexer().lex(text)) {
+    if (lexeme.length > LIMITS.text && !lexeme.startsWith('#')) {
+      report.refuse('limit', parser, 'This value is longer than the limit of 4 MiB.');
+    }
+    const separator = lexeme[0] === '#' ? LINE_SEPARATOR.exec(lexeme) : null;
+    if (separator) {
+      const message = `Some editors end a line at ${codePoint(separator[0])}, but in YAML the comment goes on. Type an ordinary line break, or delete it.`;
+      report.error('syntax', { offset: parser.offset + separator.index }, message);
+    }
     for (const token of parser.next(lexeme)) take(token);
     if (parser.stack.length > LIMITS.depth) report.refuse('limit', parser.stack.at(-1)!, TOO_DEEP);
     if (++lexemes % LEXEMES_PER_DRAIN === 0) {

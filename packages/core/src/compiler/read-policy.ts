@@ -63,9 +63,9 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     const node = sections[key];
     if (node && key === 'permissions' && isText(node) && /^\w+\.\w+$/.test(node.text))
       return [node];
-    const { items, whole } = part(() => ({ items: reader.items(node, key) }));
+    const items = reader.items(node, key);
     if (items.length > LIMITS[key]) report.refuse('limit', items[LIMITS[key]]!, tooMany(key));
-    return node && whole ? items : undefined;
+    return node && (node.kind === 'list' || isNothing(node)) ? items : undefined;
   };
 
   const declaration = (fields: { name?: Node; description?: Node }): Declaration => {

@@ -2,7 +2,7 @@ import { nearestName } from '../nearest-name.js';
 import { lookAlikeHint } from './look-alikes.js';
 import { quote } from './printable.js';
 import type { Report } from './report.js';
-import { isNothing, isText, type Node, type Text } from './tree.js';
+import { isNothing, isText, type Mapping, type Node, type Text } from './tree.js';
 
 /** One kind of mapping in a policy. */
 export interface Shape<Key extends string> {
@@ -54,7 +54,16 @@ export class ShapeReader {
       seen.set(key.text, key);
       if (shape.keys.includes(key.text as Key)) fields[key.text as Key] = value;
       else if (!shape.ignored?.test(key.text)) {
-        const meant = this.#unknownKey(key, shape);
+        const meant = meantKey(key.text, shape.keys);
+        if (!meant && seen.size === 1 && shape.keys[0] === 'name' && !hasKey(node, 'name')) {
+          const message = `Unknown key ${quote(key.text)} in ${shape.noun}. If it is the name, write "name: " before it.`;
+          this.report.error('unknown-key', key, message);
+          guesses.push([shape.keys[0], key]);
+          continue;
+        }
+        const advice = meant ? ` Did you mean "${meant}"?` : ` Its keys are ${listed(shape.keys)}.`;
+        const message = `Unknown key ${quote(key.text)} in ${shape.noun}.${lookAlikeHint(key.text) || advice}`;
+        this.report.error('unknown-key', key, message);
         if (meant) guesses.push([meant, value]);
       }
     }
@@ -70,18 +79,15 @@ export class ShapeReader {
     return fields;
   }
 
-  /** The items of a section. A mapping in its place is most often an item that lacks its dash. */
+  /** The items of a section. */
   items(node: Node | undefined, key: string): readonly Node[] {
-    if (!node || isNothing(node)) return [];
-    if (node.kind === 'list') return node.items;
-    this.#mismatch(node, `a list under "${key}", with "- " before each item`);
-    return [];
+    return this.#list(node, key).flatMap((item) => this.#split(item));
   }
 
   /** A list of names, or one name in its place. */
   names(node: Node | undefined, key: string): Text[] {
     if (node && isText(node)) return isNothing(node) ? [] : [node];
-    const items = this.items(node, key);
+    const items = this.#list(node, key);
     if (items.every(isText)) return items as Text[];
     return items.flatMap((item) => this.text(item, 'a name') ?? []);
   }
@@ -92,14 +98,31 @@ export class ShapeReader {
     return undefined;
   }
 
-  #unknownKey<Key extends string>(key: Text, shape: Shape<Key>): Key | undefined {
-    const typed = key.text.slice(0, 40);
-    const synonym = SYNONYMS.find(([pattern]) => pattern.test(typed))?.[1];
-    const meant = shape.keys.find((name) => name === synonym) ?? nearestName(typed, shape.keys);
-    const advice = meant ? ` Did you mean "${meant}"?` : ` Its keys are ${listed(shape.keys)}.`;
-    const message = `Unknown key ${quote(key.text)} in ${shape.noun}.${lookAlikeHint(typed) || advice}`;
-    this.report.error('unknown-key', key, message);
-    return meant as Key | undefined;
+  #list(node: Node | undefined, key: string): readonly Node[] {
+    if (!node || isNothing(node)) return [];
+    if (node.kind === 'list') return node.items;
+    this.#mismatch(node, `a list under "${key}", with "- " before each item`);
+    return [];
+  }
+
+  /** Two items that a missing dash has made one mapping are read as two. */
+  #split(item: Node): Node[] {
+    if (item.kind !== 'mapping') return [item];
+    const parts: Mapping[] = [{ ...item, entries: [] }];
+    let first: Text | undefined;
+    for (const entry of item.entries) {
+      const [key] = entry;
+      if (isText(key) && (key.text === 'name' || key.text === 'when')) {
+        if (first?.text === key.text) {
+          const message = `The key "${key.text}" is given twice: first at ${this.report.source.place(first.offset)}. If a new item starts here, put "- " before it.`;
+          this.report.error('duplicate', key, message);
+          parts.push({ kind: 'mapping', offset: key.offset, entries: [] });
+        }
+        first = key;
+      }
+      parts.at(-1)!.entries.push(entry);
+    }
+    return parts;
   }
 
   #mismatch(node: Node, expected: string): void {
@@ -114,6 +137,18 @@ export class ShapeReader {
         : 'nothing.';
     this.report.error('wrong-type', node, `Expected ${expected}; found ${found}`);
   }
+}
+
+function meantKey<Key extends string>(typed: string, keys: readonly Key[]): Key | undefined {
+  const synonym = SYNONYMS.find(([pattern]) => pattern.test(typed))?.[1];
+  return (
+    keys.find((key) => key === synonym) ??
+    (nearestName(typed.slice(0, 40), keys) as Key | undefined)
+  );
+}
+
+function hasKey({ entries }: Mapping, name: string): boolean {
+  return entries.some(([key]) => isText(key) && key.text === name);
 }
 
 function listed(keys: readonly string[]): string {

@@ -6,20 +6,20 @@ export interface Source {
   place(offset: number): string;
   /** What a message needs in front of it, where a line and a column say nothing. */
   prefix(offset: number): string;
+  /** The text of a line that `position` has given. */
   line(number: number): string | undefined;
 }
 
 /** The source of a policy that is text, with `\n` for every line break. */
 export function textSource(file: string, text: string): Source {
-  let starts: number[] | undefined;
-  const lineStarts = (): number[] => {
-    if (starts) return starts;
-    starts = [0];
-    for (let at = 0; (at = text.indexOf('\n', at) + 1);) starts.push(at);
-    return starts;
+  const starts = [0];
+  /** Finds the starts of lines up to an offset and no further: a refused file may have millions. */
+  const scanTo = (offset: number): void => {
+    for (let at = starts.at(-1)!; at < offset && (at = text.indexOf('\n', at) + 1);)
+      starts.push(at);
   };
   const position: Source['position'] = (offset) => {
-    const starts = lineStarts();
+    scanTo(offset);
     let low = 0;
     for (let high = starts.length - 1; low < high;) {
       const middle = (low + high + 1) >> 1;
@@ -37,8 +37,9 @@ export function textSource(file: string, text: string): Source {
     },
     prefix: () => '',
     line(number) {
-      const starts = lineStarts();
-      return text.slice(starts[number - 1], (starts[number] ?? Infinity) - 1);
+      const start = starts[number - 1]!;
+      const end = text.indexOf('\n', start);
+      return text.slice(start, end < 0 ? undefined : end);
     },
   };
 }

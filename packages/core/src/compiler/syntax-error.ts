@@ -9,13 +9,18 @@ export interface YamlFault {
   readonly offset: number;
 }
 
-const INDENT = 'Check the indentation: the keys of one item start in the same column.';
+const INDENT = 'Check the indentation, and the "- " before each item, here and in the line above.';
+const TABS = 'Indent with spaces instead of tabs.';
 const ADVICE: Readonly<Record<string, string>> = {
-  BAD_INDENT: 'Check the indentation, and that each "[" or "{" above is closed.',
-  BLOCK_AS_IMPLICIT_KEY: `Put quotes around text that holds ": ". ${INDENT}`,
-  MULTILINE_IMPLICIT_KEY: `A key needs ": " after it. ${INDENT}`,
+  UNCLOSED: 'Close the quote or the bracket, and indent any further lines of it.',
+  BAD_INDENT: INDENT,
+  BLOCK_AS_IMPLICIT_KEY:
+    'Put quotes around text that holds ": ", or correct the indentation of the next line.',
+  MULTILINE_IMPLICIT_KEY: `A key needs a colon and a space after it. ${INDENT}`,
   BAD_ALIAS: 'There is no wildcard for everything: name each collection, as in "user.*".',
-  TAB_AS_INDENT: 'Indent with spaces instead of tabs.',
+  BAD_DQ_ESCAPE: 'Double the backslash, or use single quotes.',
+  BAD_SCALAR_START: 'Put the text in quotes.',
+  TAB_AS_INDENT: TABS,
 };
 
 /** Refuses text that is not YAML. What follows a syntax error cannot be trusted, so one is told. */
@@ -33,10 +38,14 @@ export function refuseSyntax(fault: YamlFault, text: string, report: Report): ne
     if (distance > 1) break;
     if (distance < -1) continue;
     const isTab = found[2] === '\t' && !found[1];
-    const hint = isTab ? ` There is a tab here. ${ADVICE.TAB_AS_INDENT}` : lookAlikeHint(found[2]!);
+    const hint = isTab ? ` There is a tab here. ${TABS}` : lookAlikeHint(found[2]!);
     if (hint) report.refuse('syntax', { offset }, `This is not valid YAML.${hint}`);
   }
-  const advice = ADVICE[fault.code];
-  const message = `This is not valid YAML: ${printable(fault.message.slice(0, 200))}.`;
-  return report.refuse('syntax', fault, advice ? `${message} ${advice}` : message);
+  const advice = fault.message.startsWith('A block sequence')
+    ? INDENT
+    : (ADVICE[fault.code] ??
+      'Look for a missing comma, colon, dash or quote, and check the indentation.');
+  const message = `This is not valid YAML: ${printable(fault.message.slice(0, 200))}. ${advice}`;
+  const indent = /^ */.exec(text.slice(fault.offset, fault.offset + 200))![0].length;
+  return report.refuse('syntax', { offset: fault.offset + indent }, message);
 }

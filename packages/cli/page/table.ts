@@ -1,0 +1,260 @@
+import { byId, CHARACTER_WIDTH, html, replace } from './dom.js';
+import type { Policy, Select, Selection } from './policy.js';
+import type { Matches } from './search.js';
+
+const ROW_HEIGHT = 28;
+const NARROW_COLUMN = 30;
+const PADDING = 26;
+const CELL_LABELS = { listed: 'granted', derived: 'granted indirectly' };
+
+/** A name that is too long loses its middle: similar names differ most at their ends. */
+function shortened(name: string, room: number): string {
+  const length = Math.floor((room - PADDING) / CHARACTER_WIDTH);
+  if (name.length <= length) return name;
+  const head = Math.floor(length / 3);
+  return `${name.slice(0, head)}…${name.slice(head + 1 - length)}`;
+}
+
+/** The first index in view once `index` is: a step goes to the edge, and a jump to the middle. */
+function scrolledTo(index: number, first: number, count: number): number {
+  const nearest = clamp(first, index - count + 1, index);
+  return Math.abs(nearest - first) > 1 ? index - (count >> 1) : nearest;
+}
+
+const clamp = (value: number, low: number, high: number): number =>
+  Math.max(low, Math.min(high, value));
+
+/**
+ * The table of permissions by role. It may have forty million cells, so only those in view exist: the
+ * table sticks to the corner of a box that scrolls, and is filled anew as the box moves.
+ */
+export class Table {
+  readonly #scroller = byId('scroller');
+  readonly #grid = byId('grid');
+  #matches: Matches = { rows: [], columns: [] };
+  #selection: Selection = {};
+  #columnWidth = NARROW_COLUMN;
+  /** The pixels that a name has in each kind of header. */
+  #room = { role: 0, permission: 0 };
+  /** How many rows and columns fit. */
+  #page = { rows: 1, columns: 1 };
+
+  constructor(
+    private readonly policy: Policy,
+    private readonly select: Select,
+  ) {
+    this.#scroller.addEventListener('scroll', () => this.#fill());
+    addEventListener('resize', () => this.#measure());
+    this.#grid.addEventListener('keydown', (event) => this.#move(event));
+    this.#grid.addEventListener('focus', () => {
+      const [row, column] = this.#position();
+      if (row < 0 && column < 0 && this.#grid.matches(':focus-visible')) this.#selectAt(0, 0);
+    });
+    this.#grid.addEventListener('click', ({ target }) => {
+      const at = (target as Element).closest<HTMLElement>('[data-at]')?.dataset.at;
+      if (at) this.#selectAt(...(at.split(' ').map(Number) as [number, number]));
+    });
+  }
+
+  showMatches(matches: Matches): void {
+    this.#matches = matches;
+    this.#scroller.scrollTo(0, 0);
+    this.#measure();
+  }
+
+  show(selection: Selection): void {
+    this.#selection = selection;
+    const [row, column] = this.#position();
+    const [top, left] = this.#corner();
+    const { rows, columns } = this.#page;
+    if (row >= 0) this.#scroller.scrollTop = scrolledTo(row, top, rows) * ROW_HEIGHT;
+    if (column >= 0)
+      this.#scroller.scrollLeft = scrolledTo(column, left, columns) * this.#columnWidth;
+    this.#fill();
+  }
+
+  /** Where the selection is among the matches. A header is at -1. */
+  #position(): [row: number, column: number] {
+    const { permission = -1, role = -1 } = this.#selection;
+    return [this.#matches.rows.indexOf(permission), this.#matches.columns.indexOf(role)];
+  }
+
+  #corner(): [row: number, column: number] {
+    const { scrollTop, scrollLeft } = this.#scroller;
+    return [
+      Math.max(0, Math.round(scrollTop / ROW_HEIGHT)),
+      Math.max(0, Math.round(scrollLeft / this.#columnWidth)),
+    ];
+  }
+
+  #selectAt(row: number, column: number): void {
+    const { rows, columns } = this.#matches;
+    this.select({
+      permission: rows[clamp(row, -1, rows.length - 1)],
+      role: columns[clamp(column, -1, columns.length - 1)],
+    });
+  }
+
+  #move(event: KeyboardEvent): void {
+    const [row, column] = this.#position();
+    const far = event.ctrlKey || event.metaKey;
+    const targets: Record<string, [number, number]> = {
+      ArrowUp: [row - 1, column],
+      ArrowDown: [row + 1, column],
+      ArrowLeft: [row, column - 1],
+      ArrowRight: [row, column + 1],
+      PageUp: [Math.max(0, row - this.#page.rows), column],
+      PageDown: [row + this.#page.rows, column],
+      Home: [far ? 0 : row, 0],
+      End: [far ? Infinity : row, Infinity],
+    };
+    const target = targets[event.key];
+    if (!target || event.altKey) return;
+    event.preventDefault();
+    this.#selectAt(...target);
+  }
+
+  #measure(): void {
+    const { rows, columns } = this.#matches;
+    const { permissions, roles } = this.policy.data;
+    const widest = (indexes: readonly number[], names: readonly string[]): number =>
+      Math.ceil(
+        indexes.reduce((most, index) => Math.max(most, names[index]!.length), 0) * CHARACTER_WIDTH,
+      ) + PADDING;
+    const scroller = this.#scroller;
+    const [room, roleWidth] = [scroller.clientWidth, widest(columns, roles)];
+    const sideWidth = Math.floor(clamp(widest(rows, permissions), 120, room * 0.45));
+    // Roles read across while they all fit, and stand upright when they do not.
+    const isUpright = sideWidth + columns.length * roleWidth > room;
+    const share = Math.floor((room - sideWidth) / columns.length);
+    this.#columnWidth = isUpright
+      ? clamp(share, NARROW_COLUMN, 64)
+      : clamp(share, roleWidth, Math.max(roleWidth, 240));
+    const headHeight = isUpright ? Math.floor(Math.min(roleWidth, innerHeight * 0.3)) : 38;
+    this.#page = {
+      rows: clamp(Math.floor((innerHeight - 170 - headHeight) / ROW_HEIGHT), 5, Infinity),
+      columns: clamp(Math.floor((room - sideWidth) / this.#columnWidth), 1, Infinity),
+    };
+    const shownColumns = Math.min(columns.length, this.#page.columns);
+    const height = headHeight + Math.min(rows.length, this.#page.rows) * ROW_HEIGHT;
+
+    // The names take what whole columns leave over, unless a few columns would end up far from them.
+    const spare = Math.min(room - sideWidth - shownColumns * this.#columnWidth, this.#columnWidth);
+    this.#room = {
+      role: isUpright ? headHeight : this.#columnWidth,
+      permission: sideWidth + spare,
+    };
+
+    this.#grid.classList.toggle('upright', isUpright);
+    const sizes = {
+      'side-width': sideWidth + spare,
+      'column-width': this.#columnWidth,
+      'grid-width': sideWidth + spare + shownColumns * this.#columnWidth,
+      'extent-width': room + (columns.length - shownColumns) * this.#columnWidth,
+      'head-height': headHeight,
+      'row-height': ROW_HEIGHT,
+      'view-height': height,
+      'extent-height': headHeight + rows.length * ROW_HEIGHT,
+    };
+    for (const [name, size] of Object.entries(sizes))
+      scroller.style.setProperty(`--${name}`, `${size}px`);
+    // A scroll bar takes its room from the inside.
+    scroller.style.setProperty('--view-height', `${2 * height - scroller.clientHeight}px`);
+    this.#grid.setAttribute('aria-rowcount', String(rows.length + 1));
+    this.#grid.setAttribute('aria-colcount', String(columns.length + 1));
+    this.#fill();
+  }
+
+  #fill(): void {
+    const { permissions, roles } = this.policy.data;
+    const [top, left] = this.#corner();
+    const [activeRow, activeColumn] = this.#position();
+    const columns = this.#matches.columns.slice(left, left + this.#page.columns);
+    const cell = (
+      tag: string,
+      row: number,
+      column: number,
+      attributes: Record<string, string | undefined>,
+      child?: Node | string,
+    ): HTMLElement => {
+      const isActive = row === activeRow && column === activeColumn && Math.max(row, column) >= 0;
+      const isInLine = (row >= 0 && row === activeRow) || (column >= 0 && column === activeColumn);
+      const common = {
+        id: `cell_${row}_${column}`,
+        'data-at': `${row} ${column}`,
+        'aria-colindex': column + 2,
+      };
+      return html(
+        tag,
+        {
+          ...common,
+          ...attributes,
+          'aria-selected': isActive,
+          class: isInLine ? 'in-line' : undefined,
+        },
+        child,
+      );
+    };
+
+    const header = (scope: string, name: string): Record<string, string> => ({
+      scope,
+      title: name,
+      'aria-label': name,
+    });
+
+    const head = columns.map((role, index) =>
+      cell(
+        'th',
+        -1,
+        left + index,
+        header('col', roles[role]!),
+        html('span', {}, shortened(roles[role]!, this.#room.role)),
+      ),
+    );
+    const body = this.#matches.rows.slice(top, top + this.#page.rows).map((permission, index) => {
+      const [row, name] = [top + index, permissions[permission]!];
+      const cells = columns.map((role, offset) => {
+        const kind = this.policy.cell(role, permission);
+        const label = { 'aria-label': kind ? CELL_LABELS[kind] : 'not granted' };
+        return cell(
+          'td',
+          row,
+          left + offset,
+          label,
+          kind && html('span', { class: `mark ${kind}` }),
+        );
+      });
+      const shown = shortened(name, this.#room.permission);
+      const dot = shown.indexOf('.') + 1;
+      const text = html(
+        'span',
+        {},
+        html('span', { class: 'collection' }, shown.slice(0, dot)),
+        shown.slice(dot),
+      );
+      return html(
+        'tr',
+        { 'aria-rowindex': row + 2 },
+        cell('th', row, -1, header('row', name), text),
+        ...cells,
+      );
+    });
+    replace(this.#grid, [
+      html(
+        'thead',
+        {},
+        html(
+          'tr',
+          { 'aria-rowindex': 1 },
+          cell('th', -1, -1, { scope: 'col' }, 'Permission'),
+          ...head,
+        ),
+      ),
+      html('tbody', {}, ...body),
+    ]);
+    this.#grid.setAttribute(
+      'aria-activedescendant',
+      this.#grid.querySelector('[aria-selected=true]')?.id ?? '',
+    );
+  }
+}

@@ -1,0 +1,63 @@
+import { createHash } from 'node:crypto';
+import { printable, type ModelData } from '@respo/core/internal';
+import { literal } from '../generate/literal.js';
+import { counted } from '../terminal.js';
+import { script, style } from './page-assets.js';
+
+/** One page that holds the model and the code to browse it. It may load nothing, and run nothing else. */
+export function html(data: ModelData, title: string): string {
+  const name = printable(title).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  const counts = [
+    counted(data.roles.length, 'role'),
+    counted(data.permissions.length, 'permission'),
+    counted(data.principles.length, 'principle'),
+    counted(data.exclusive.length, 'constraint'),
+  ];
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; script-src ${hash(script)}; style-src ${hash(style)}">
+<link rel="icon" href="data:,">
+<title>${name}: roles and permissions</title>
+<style>${style}</style>
+</head>
+<body>
+<header>
+  <h1>${name}</h1>
+  <p>${counts.join(' · ')}</p>
+  <noscript>The picture and the table need JavaScript.</noscript>
+</header>
+<main>
+  <section id="hierarchy" aria-labelledby="hierarchy-title">
+    <div class="heading">
+      <h2 id="hierarchy-title">Hierarchy</h2>
+      <p id="picture-note"></p>
+    </div>
+    <div id="picture"></div>
+  </section>
+  <section id="matrix" aria-labelledby="matrix-title">
+    <div class="heading">
+      <h2 id="matrix-title">Who can do what</h2>
+      <p><span class="mark listed"></span> listed on the role <span class="mark derived"></span> through an include or a principle</p>
+    </div>
+    <div class="filters" role="search">
+      <input id="permission-filter" type="search" aria-label="Search permissions" placeholder="Search permissions" autocomplete="off" spellcheck="false">
+      <input id="role-filter" type="search" aria-label="Search roles" placeholder="Search roles" autocomplete="off" spellcheck="false">
+      <label><input id="hide-empty" type="checkbox" autocomplete="off" checked> Hide empty results</label>
+      <output id="shown"></output>
+    </div>
+    <div id="scroller" tabindex="-1"><div id="extent"><table id="grid" role="grid" tabindex="0" aria-label="Permissions by role"></table></div></div>
+  </section>
+  <aside id="details" aria-label="Details" aria-live="polite"></aside>
+</main>
+<script id="model" type="application/json">${literal(data)}</script>
+<script>${script}</script>
+</body>
+</html>`;
+}
+
+function hash(text: string): string {
+  return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+}

@@ -1,0 +1,164 @@
+import { pathToFileURL } from 'node:url';
+import { expect } from 'chai';
+import { describeInBrowser } from '../../../test/support/browser';
+import { describeWithRealPolicies, readRealFile } from '../../../test/support/real-policies';
+import { EXAMPLE, HOSTILE, Project } from './project';
+
+describeInBrowser('respo graph --format html', (browser) => {
+  let project, page, troubles;
+  beforeEach(() => (project = new Project()));
+  afterEach(async () => {
+    await page.close();
+    project.remove();
+    expect(troubles).to.eql([]);
+  });
+
+  async function open(policy, { name = 'respo.yml', hash = '' } = {}) {
+    project.write(name, policy);
+    project.write('page.html', project.respo(['graph', name, '--format', 'html']).stdout);
+    const url = pathToFileURL(project.path('page.html')).href;
+    page = await browser().newPage({ offline: true, viewport: { width: 1280, height: 800 } });
+    troubles = [];
+    for (const event of ['console', 'pageerror', 'dialog'])
+      page.on(event, (what) => troubles.push(`${event}: ${what}`));
+    page.on('request', (request) => request.url().startsWith(url) || troubles.push(request.url()));
+    await page.goto(url + hash);
+  }
+  const texts = (selector) => page.locator(selector).allTextContents();
+  const press = async (...keys) => {
+    for (const key of keys) await page.keyboard.press(key);
+  };
+  const chain = () => texts('.chain .link');
+  /** The cells in view, each as its role, its permission and what it says. */
+  const cells = () =>
+    page
+      .locator('#grid td')
+      .evaluateAll((all) =>
+        all.map((cell) => [
+          cell.closest('table').rows[0].cells[cell.cellIndex].title,
+          cell.parentElement.cells[0].title,
+          cell.ariaLabel,
+        ]),
+      );
+  const activeIsInView = () =>
+    page.locator('#grid [aria-selected=true]').evaluate((cell) => {
+      const [inner, box] = [cell.getBoundingClientRect(), cell.closest('#scroller')];
+      const outer = box.getBoundingClientRect();
+      return (
+        inner.bottom <= outer.top + box.clientHeight + 1 &&
+        inner.right <= outer.left + box.clientWidth + 1
+      );
+    });
+
+  it('draws the hierarchy and the table, and shows the chain of a cell', async () => {
+    await open(EXAMPLE);
+    expect(await texts('.role text:not(.count)')).to.eql([
+      'admin',
+      'auditor',
+      'default',
+      'pro_user',
+    ]);
+    expect(await texts('.hub')).to.eql(['at most one']);
+    expect(
+      (await cells()).filter(([role, , label]) => role === 'auditor' && label !== 'not granted'),
+    ).to.eql([
+      ['auditor', 'user.read_all', 'granted'],
+      ['auditor', 'user.read_basic', 'granted indirectly'],
+    ]);
+    await page.getByRole('row', { name: 'post.read' }).getByRole('gridcell').first().click();
+    expect(await chain()).to.eql(['admin', 'pro_user', 'default', 'post.read']);
+    expect(await page.locator('.edge.on-chain').count()).to.equal(2);
+    await page.waitForURL(/#role=admin&permission=post\.read$/);
+  });
+
+  it('works by keyboard alone', async () => {
+    await open(EXAMPLE);
+    await press('Tab', 'ArrowRight', 'Enter');
+    expect(await texts('#details h2, #details h3')).to.eql([
+      'auditor',
+      'Never held with 1',
+      'Grants 2',
+    ]);
+    await press('Escape', '/');
+    await page.keyboard.type('any PROFILE, basic');
+    expect(await texts('#grid tbody th')).to.eql(['user.read_basic', 'user.update']);
+    await press('Enter', 'ArrowRight');
+    expect(await chain()).to.eql(['auditor', 'user.read_all', 'user.read_basic']);
+    await press('ArrowDown');
+    expect(await texts('#details h2')).to.eql(['Not granted']);
+    await press('Tab', 'Tab', 'Tab', 'Enter');
+    expect(await chain()).to.eql(['admin', 'user.update']);
+  });
+
+  it('hides what a search leaves empty, unless told not to', async () => {
+    await open(EXAMPLE);
+    await page.getByLabel('Search roles').fill('default');
+    expect(await texts('#grid tbody th')).to.eql(['post.read', 'user.read_basic']);
+    await page.getByLabel('Hide empty results').uncheck();
+    expect(await texts('#shown')).to.eql(['8 of 8 permissions, 1 of 4 roles']);
+    await page.getByLabel('Search roles').fill('nobody');
+    expect(await cells()).to.eql([]);
+  });
+
+  it('keeps a description and a file name as text', async () => {
+    const name = "<img src=x onerror=alert(1)>&amp;'.yml";
+    await open(
+      EXAMPLE.replace('Runs the site', () => JSON.stringify(HOSTILE)),
+      { name, hash: '#role=admin&permission=<img>' },
+    );
+    expect(await texts('h1')).to.eql([name]);
+    expect((await texts('#details .description'))[0]).to.equal(HOSTILE);
+    expect(await page.locator('img').count()).to.equal(0);
+  });
+
+  it('opens for a policy with no names', async () => {
+    await open('permissions: []\nroles: []');
+    await press('/', 'Enter', 'ArrowDown');
+    expect(await texts('#shown')).to.eql(['0 of 0 permissions, 0 of 0 roles']);
+  });
+
+  it('draws the part of a large hierarchy around the chosen role', async () => {
+    const roles = Array.from({ length: 500 }, (_, n) =>
+      n ? { name: `r${n}`, include: `r${n - 1}` } : { name: 'r0', permissions: 'a.b' },
+    );
+    await open(JSON.stringify({ permissions: ['a.b'], roles }), { hash: '#role=r250' });
+    expect(await texts('.role text:not(.count)'))
+      .to.include.members(['r249', 'r250', 'r251'])
+      .and.have.length.below(20);
+    expect(await activeIsInView()).to.equal(true);
+    await page.getByRole('rowheader', { name: 'a.b' }).click();
+    await page.getByRole('button', { name: 'Show all 500' }).click();
+    await page.locator('#details').getByRole('button', { name: 'r499' }).click();
+    expect(await chain()).to.have.length(501);
+  });
+
+  describeWithRealPolicies('on real policies', () => {
+    for (const name of ['wordpress', 'kubernetes', 'gcp_nested']) {
+      it(`shows the right cells of ${name} to the last, with few elements`, async () => {
+        const expected = JSON.parse(readRealFile(`${name.replace('_nested', '')}.expected.json`));
+        const expectRightCells = async () => {
+          const shown = await cells();
+          expect(shown.length).to.be.within(1, 1000);
+          for (const [role, permission, label] of shown) {
+            expect(label !== 'not granted', `${role} ${permission}`).to.equal(
+              expected[role].includes(permission),
+            );
+          }
+          return shown;
+        };
+        await open(readRealFile(`${name}.yml`));
+        await expectRightCells();
+        await press('/', 'Enter', 'Control+End');
+        expect((await expectRightCells()).at(-1)[0]).to.equal(Object.keys(expected).sort().at(-1));
+        expect(await activeIsInView()).to.equal(true);
+
+        const permission = Object.values(expected).flat().at(-1);
+        await page.getByLabel('Search permissions').fill(permission);
+        expect((await expectRightCells()).some(([, , label]) => label !== 'not granted')).to.equal(
+          true,
+        );
+        expect(await page.locator('*').count()).to.be.below(3000);
+      });
+    }
+  });
+});

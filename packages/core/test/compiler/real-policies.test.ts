@@ -1,0 +1,41 @@
+import { expect } from 'chai';
+import { compilePolicy } from '@respo/core/compiler';
+import {
+  describeWithRealPolicies,
+  readRealFile,
+  REAL_POLICIES,
+} from '../../../../test/support/real-policies';
+
+/** As text, since chai takes long over 165,000 names. */
+function expectAnswers(model, expected) {
+  expect(model.roles.join()).to.equal(Object.keys(expected).sort().join());
+  for (const role of model.roles)
+    expect(model.permissionsOf(role).join(), role).to.equal(expected[role].join());
+}
+
+describeWithRealPolicies('real policies', () => {
+  for (const name of REAL_POLICIES) {
+    it(`${name} gives its expected answers, and no warning`, () => {
+      const model = compilePolicy(readRealFile(`${name}.yml`), {
+        onWarning: ({ message }) => expect.fail(message),
+      });
+      expectAnswers(
+        model,
+        JSON.parse(readRealFile(`${name.replace('_nested', '')}.expected.json`)),
+      );
+    });
+  }
+
+  it('gives the answers of Python respo', () => {
+    const cases = readRealFile('python-respo.jsonl')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+    expect(cases).to.have.length(40);
+    for (const { policy, permissions, roles } of cases) {
+      const model = compilePolicy(policy);
+      expect(model.permissions).to.eql(permissions);
+      expectAnswers(model, roles);
+    }
+  });
+});

@@ -1,0 +1,137 @@
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { expect } from 'chai';
+import { HOSTILE, Project } from '../../packages/cli/test/project';
+
+const CHECKS = `
+const client = new RespoClient();
+const role: Role = respoModel.ROLES.PRO_USER;
+const permission: Permission = respoModel.PERMS.USER__ALL;
+const exact: ['admin', 'user.update'] = [respoModel.ROLES.ADMIN, respoModel.PERMS.USER__UPDATE];
+const plain: RespoModel = respoModel;
+const granted: readonly Permission[] = client.permissions(respoModel);
+client.addRole(role, respoModel);
+client.hasPermission(permission, respoModel);
+client.hasPermission(String(exact) + String(granted), plain);
+client.removeRole(String('anything'), respoModel);
+explain(respoModel, ['admin'], 'post.read');
+explain(respoModel, client, 'post.read');
+diff(respoModel, plain);
+client.addRole('admn', respoModel); // refused
+client.addRole('staff', respoModel); // refused
+client.addRole('post.read', respoModel); // refused
+client.removeRole('admn', respoModel); // refused
+client.hasRole('admn', respoModel); // refused
+client.hasPermission('post.raed', respoModel); // refused
+client.hasPermission('admin', respoModel); // refused
+client.hasPermission('user.*', respoModel); // refused
+client.hasPermission(String('post.read'), respoModel); // refused
+client.activate(['admn'], respoModel); // refused
+RespoClient.of(['admn'], respoModel); // refused
+respoModel.permissionsOf('admn'); // refused
+respoModel.rolesWith('post.raed'); // refused
+respoModel.ROLES.ADMN; // refused
+respoModel.PERMS.POST__RAED; // refused
+explain(respoModel, ['admn'], 'post.read'); // refused
+explain(respoModel, ['admin'], 'post.raed'); // refused
+`;
+const IMPORTS = `import { RespoClient, RespoModel } from '@respo/core';
+import { definePolicy, diff, explain, type Policy } from '@respo/core/compiler';`;
+const using = (module) =>
+  `${IMPORTS}\nimport { respoModel, type Permission, type Role } from '${module}';${CHECKS}`;
+
+const FILES = {
+  'typescript.ts': using('./respo-model.js'),
+  'esm.mts': using('./model.mjs'),
+  'commonjs.cts': using('./model.cjs'),
+  'defined.ts': `${IMPORTS}
+    export const respoModel = definePolicy({
+      permissions: ['post.read', { name: 'user.update', description: 'Text' }],
+      principles: [{ when: 'user.all', then: ['post.*'] }],
+      roles: [
+        { name: 'admin', include: 'pro_user', permissions: ['user.*'], renamed_from: ['staff'] },
+        { name: 'pro_user', permissions: 'post.all' },
+      ],
+      tests: [{ roles: ['admin'], can: ['post.read'] }],
+      'x-note': 1,
+    });
+    type Role = (typeof respoModel.roles)[number];
+    type Permission = (typeof respoModel.permissions)[number];${CHECKS}`,
+  'policies.ts': `${IMPORTS}
+    const kept = { permissions: ['a.b'], roles: [{ name: 'r', permissions: ['a.b'] }] } as const;
+    const typed: RespoModel<'r', 'a.b' | 'a.all'> = definePolicy(kept);
+    const loose: Policy = JSON.parse('{}');
+    definePolicy(loose).permissionsOf('anything');
+    definePolicy(kept).permissionsOf('x'); // refused
+    definePolicy({ permissions: [], roles: [{ name: 'r', permissions: ['a.b'] }] }); // refused
+    definePolicy({ permissions: ['a.b'], roles: [{ name: 'r', permissions: ['a.c'] }] }); // refused
+    definePolicy({ permissions: ['a.b'], roles: [{ name: 'r', permissions: ['b.*'] }] }); // refused
+    definePolicy({ permissions: ['a.b'], roles: [{ name: 'r', include: ['x'] }] }); // refused
+    definePolicy({ permissions: ['a.b'], roles: [{ name: 'r', includes: [] }] }); // refused
+    definePolicy({ ...kept, principles: [{ when: 'a.*', then: [] }] }); // refused
+    definePolicy({ ...kept, constraints: [{ exclusive: ['r', 'x'] }] }); // refused
+    definePolicy({ ...kept, tests: [{ roles: ['r'], cannot: ['a.c'] }] }); // refused`,
+};
+
+for (const from of ['..', '../legacy']) {
+  const ts = createRequire(resolve(__dirname, from, 'package.json'))('typescript');
+
+  describe(`the types of names, on TypeScript ${ts.versionMajorMinor}`, () => {
+    let project, service;
+    before(() => {
+      project = new Project();
+      project.install();
+      project.edit('Writes posts', JSON.stringify(HOSTILE));
+      for (const out of ['respo-model.ts', 'model.mjs', 'model.cjs'])
+        project.respo(`create --out ${out}`);
+      project.respo('create - --out empty.ts', { input: 'permissions: []\nroles: []' });
+      for (const [name, code] of Object.entries(FILES)) project.write(name, code);
+      service = ts.createLanguageService({
+        ...ts.sys,
+        useCaseSensitiveFileNames: () => true,
+        getCurrentDirectory: () => project.folder,
+        getScriptFileNames: () =>
+          [...Object.keys(FILES), 'empty.ts'].map((name) => project.path(name)),
+        getScriptVersion: () => '1',
+        getScriptSnapshot: (path) => ts.ScriptSnapshot.fromString(ts.sys.readFile(path)),
+        getDefaultLibFileName: ts.getDefaultLibFilePath,
+        getCompilationSettings: () => ({
+          strict: true,
+          declaration: true,
+          exactOptionalPropertyTypes: true,
+          module: ts.ModuleKind.NodeNext,
+          target: ts.ScriptTarget.ES2022,
+          lib: ['lib.es2022.d.ts'],
+          types: [],
+        }),
+      });
+    });
+    after(() => project.remove());
+
+    for (const name of [
+      ...Object.keys(FILES),
+      'respo-model.ts',
+      'model.d.mts',
+      'model.d.cts',
+      'empty.ts',
+    ]) {
+      it(`refuses just the wrong lines of ${name}`, () => {
+        const [path, lines] = [project.path(name), project.read(name).split('\n')];
+        const errors = [
+          ...service.getSyntacticDiagnostics(path),
+          ...service.getSemanticDiagnostics(path),
+        ];
+        const refused = errors.map(
+          ({ file, start }) => lines[file.getLineAndCharacterOfPosition(start).line],
+        );
+        expect([...new Set(refused)]).to.eql(lines.filter((line) => line.endsWith('// refused')));
+      });
+    }
+
+    it('shows a description on its constant', () => {
+      const at = FILES['typescript.ts'].indexOf('USER__UPDATE');
+      const { documentation } = service.getQuickInfoAtPosition(project.path('typescript.ts'), at);
+      expect(ts.displayPartsToString(documentation)).to.equal('Change any profile');
+    });
+  });
+}
