@@ -1,11 +1,20 @@
 // `npm run test:mutation` changes the code that decides who may do what, one fault at a time, and
 // counts the faults that the unit tests notice. `-- --mutate FILE` takes one file.
 export default {
-  mutate: ['packages/core/src/*.ts'],
+  mutate: [
+    'packages/core/src/*.ts',
+    'packages/core/src/adapter/{journal,merge,save-row,steps,tracker}.ts',
+    'packages/core/src/compiler/{bitmap,build-model,constraints,hierarchy,principles}.ts',
+  ],
   testRunner: 'mocha',
   mochaOptions: {
     require: ['./test/support/register.cjs', './test/mutation/from-source.cjs'],
-    spec: ['packages/core/test/*.test.ts'],
+    // The compiler's other tests take seconds each, which is too long for every mutant.
+    spec: [
+      'packages/core/test/*.test.ts',
+      'packages/core/test/adapter/*.test.ts',
+      'packages/core/test/compiler/{diagnostics,language}.test.ts',
+    ],
   },
   ignorePatterns: ['dist', '/.cache', '/coverage', '/test/legacy'],
   disableTypeChecks: false,
