@@ -33,7 +33,7 @@ const password = { format: 'password', maxLength: 1024 };
 
 /** The values that requests and commands take. */
 export const Field = {
-  id: Type.Integer({ minimum: 1, maximum: MAX_ID, examples: [1] }),
+  id: Type.Integer({ minimum: 1, maximum: MAX_ID }),
   username: Type.String({ ...name, description: 'Unique, in any letter case', examples: ['ada'] }),
   accountName: Type.String({ ...name, examples: ['Acme'] }),
   fullName: Type.Unsafe<string | null>({

@@ -120,6 +120,7 @@ describeInBrowser('the service’s pages in Chromium', (browser) => {
     await page.goto(`http://127.0.0.1:${other.address().port}`);
     await page.getByRole('button').click();
     expect(await page.getByRole('alert').innerText()).to.include('another origin');
+    expect(await page.title()).to.equal('The logout failed');
     expect((await page.request.get(`${base}/users/me`)).status()).to.equal(200);
   });
 });

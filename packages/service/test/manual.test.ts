@@ -1,8 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import { codeBlocks } from '../../../test/support/markdown';
+import { skip } from '../../../test/support/skip';
 import { connectTo } from './support/client';
 import { BIN, launch } from './support/command';
 import { populated } from './support/mounted';
@@ -27,7 +29,10 @@ npx() {
 describe('docs/service.md', () => {
   const later = cleanUp();
 
-  it('works as written, from top to bottom', async () => {
+  const hasShell = spawnSync('bash', ['-c', 'curl --version']).status === 0;
+  const inShell = hasShell ? it : (title) => skip(title, 'it needs bash and curl');
+
+  inShell('works as written, from top to bottom', async () => {
     const cwd = createFolder(later);
     const postgres = await createStore('postgres', later);
     writeFileSync(join(cwd, 'respo.yml'), titled('respo.yml'));

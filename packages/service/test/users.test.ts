@@ -216,8 +216,8 @@ for (const kind of KINDS) {
     ]) {
       it(`refuses a write whose caller got ${change} while its body was on the way`, async () => {
         const app = fastify();
-        let meanwhile;
-        app.addHook('preParsing', async () => void (await meanwhile?.()));
+        let meanwhile = async () => {};
+        app.addHook('preParsing', async () => void (await meanwhile()));
         const { token, store, ids } = await populated(kind, later, {}, app);
         const authorization = `Bearer ${await token('account_admin')}`;
         meanwhile = () => store.query(`UPDATE respo_users SET ${change} WHERE id = 2`);

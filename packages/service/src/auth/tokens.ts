@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { SignJWT, type JWTPayload } from 'jose';
 import type { EntityManager } from 'typeorm';
-import { User } from '../database/entities.js';
+import type { User } from '../database/entities.js';
+import { readUser } from '../database/read-user.js';
 import type { Service } from '../service.js';
 import { ALGORITHM } from './signing-key.js';
 
@@ -35,9 +36,6 @@ export async function userOfClaims(
   manager: EntityManager,
   claims: Readonly<Record<string, unknown>>,
 ): Promise<User | undefined> {
-  const user = await manager
-    .createQueryBuilder(User, 'u')
-    .where('u.id = :id', { id: Number(claims.sub) })
-    .getOne();
+  const user = await readUser(manager, Number(claims.sub));
   return user?.active && user.stamp === claims.stamp ? user : undefined;
 }

@@ -8,8 +8,9 @@ const TITLE = 'respo service';
 
 const DESCRIPTION = `Users, accounts and roles. To try a route, log in with **Authorize** first.
 
-Without \`account.any\`, you reach only your own account. Without \`user.escalate\`, you cannot grant a role
-that has a permission you lack, or change a user who has one.`;
+Without \`account.any\`, you reach only your own account.
+
+Without \`user.escalate\`, you cannot grant a role that has a permission you lack, or change a user who has one.`;
 
 const PROBLEM = {
   description: 'A refusal, whose `detail` names the cause',
@@ -34,8 +35,8 @@ const STYLE = `
 .swagger-ui .info { margin: 32px 0 16px; }
 .swagger-ui .wrapper { max-width: 1100px; }
 .swagger-ui .scheme-container { padding: 12px 0; background: none; box-shadow: none; }
-.swagger-ui .schemes-server-container, .swagger-ui .auth-container .scope-def,
-.swagger-ui .auth-container .wrapper:has(#password_type, [id^=client_id], [id^=client_secret]) { display: none; }
+.swagger-ui .info .url, .swagger-ui .auth-container .scope-def,
+.swagger-ui .auth-container .wrapper:has(> [for=password_type], > [for^=client_]) { display: none; }
 `;
 
 /** `/openapi.json` and `/docs`, made from the schemas of the routes that are added afterwards. */

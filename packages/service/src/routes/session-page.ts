@@ -45,7 +45,7 @@ export const PAGE_HEADERS = {
 export function loginPage(prefix: string, error?: string, username = ''): string {
   return page(
     'Log in',
-    `${error ? `<p role="alert">${escape(error)}</p>` : ''}
+    `${error ? alert(error) : ''}
 <form method="post" action="${escape(prefix)}/session">
 <label for="username">Username</label>
 <input id="username" name="username" value="${escape(username)}" autocomplete="username" autocapitalize="none" spellcheck="false" required${username ? '' : ' autofocus'}>
@@ -66,9 +66,22 @@ export function loggedInPage(prefix: string, user: User): string {
 ${user.fullName ? `<dt>Name</dt><dd>${escape(user.fullName)}</dd>` : ''}
 <dt>Roles</dt><dd>${roles.join(' ') || 'None'}</dd>
 </dl>
-<form method="post" action="${escape(prefix)}/session/end"><button type="submit">Log out</button></form>
+${logoutForm(prefix)}
 <footer><a href="${escape(prefix)}/docs">Explore the API</a></footer>`,
   );
+}
+
+/** Why a logout failed, and the way to try again. */
+export function failedLogoutPage(prefix: string, error: string): string {
+  return page('The logout failed', alert(error) + logoutForm(prefix));
+}
+
+function logoutForm(prefix: string): string {
+  return `<form method="post" action="${escape(prefix)}/session/end"><button type="submit">Log out</button></form>`;
+}
+
+function alert(message: string): string {
+  return `<p role="alert">${escape(message)}</p>`;
 }
 
 function page(title: string, content: string): string {

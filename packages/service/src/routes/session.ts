@@ -1,4 +1,4 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyRequest } from 'fastify';
 import { Type } from 'typebox';
 import { refuseCrossSiteWrite } from '../auth/cross-site.js';
 import { Field } from '../fields.js';
@@ -6,7 +6,7 @@ import type { Access } from '../http/access.js';
 import type { App } from '../http/app.js';
 import { problemOf, sendProblem } from '../http/errors.js';
 import type { Service } from '../service.js';
-import { loggedInPage, loginPage, PAGE_HEADERS } from './session-page.js';
+import { failedLogoutPage, loggedInPage, loginPage, PAGE_HEADERS } from './session-page.js';
 import { exactly } from './shapes.js';
 
 const tags = ['Login'];
@@ -16,14 +16,10 @@ const toPage = { 303: Type.Null({ description: 'On to the login page' }) };
 export function sessionRoutes(app: App, { prefix }: Service, access: Access): void {
   const page = `${prefix}/session`;
 
-  /** A browser gets the form again, with the reason; a program gets the usual problem. */
-  function errorHandler(error: Error, request: FastifyRequest, reply: FastifyReply): void {
-    if (!request.headers.accept?.includes('text/html')) return sendProblem(error, request, reply);
-    const { status, headers, message } = problemOf(error, request);
+  const errorHandler = showErrorOn((message, request) => {
     const typed = (request.body as { username?: unknown } | null | undefined)?.username;
-    const html = loginPage(prefix, message, typeof typed === 'string' ? typed : '');
-    reply.code(status).headers(headers).headers(PAGE_HEADERS).send(html);
-  }
+    return loginPage(prefix, message, typeof typed === 'string' ? typed : '');
+  });
 
   const show = {
     tags,
@@ -55,9 +51,22 @@ export function sessionRoutes(app: App, { prefix }: Service, access: Access): vo
   });
 
   const end = { tags, operationId: 'endSession', summary: 'End the cookie', response: toPage };
-  app.post('/session/end', { schema: end, errorHandler }, async (request, reply) => {
+  // The login form would suggest that the logout had worked.
+  const onFailure = showErrorOn((message) => failedLogoutPage(prefix, message));
+  app.post('/session/end', { schema: end, errorHandler: onFailure }, async (request, reply) => {
     refuseCrossSiteWrite(request);
     await access.sessions.end(reply);
     return reply.redirect(page, 303);
   });
+}
+
+/** An error handler that gives a browser a page with the reason, and a program the usual problem. */
+function showErrorOn(
+  render: (message: string, request: FastifyRequest) => string,
+): typeof sendProblem {
+  return (error, request, reply) => {
+    if (!request.headers.accept?.includes('text/html')) return sendProblem(error, request, reply);
+    const { status, headers, message } = problemOf(error, request);
+    reply.code(status).headers(headers).headers(PAGE_HEADERS).send(render(message, request));
+  };
 }
