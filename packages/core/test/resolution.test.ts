@@ -89,7 +89,7 @@ describe('resolving includes and principles, on wide policies', () => {
       try {
         definePolicy({ ...policy, constraints: groups.map((exclusive) => ({ exclusive })) });
       } catch ({ diagnostics }) {
-        blamed = diagnostics.map(({ message }) => /^The role "(\w+)" holds both/.exec(message)[1]);
+        blamed = diagnostics.map(({ message }) => /The role "(\w+)" holds both/.exec(message)[1]);
       }
       expect(blamed).to.have.members(expected.map(({ name }) => name));
     }
