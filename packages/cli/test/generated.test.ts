@@ -51,6 +51,20 @@ describe('the generated files', () => {
     expect(diff(model, compilePolicy(text))).to.eql([]);
   });
 
+  inProject('hold a module that ESLint and Prettier leave alone', async (project) => {
+    project.respo('create --out m.mjs');
+    const { Linter } = require('eslint');
+    for (const rules of [{}, { quotes: ['error', 'double'] }]) {
+      const config = { rules, linterOptions: { reportUnusedDisableDirectives: 'error' } };
+      expect(new Linter().verify(project.read('m.mjs'), config)).to.eql([]);
+    }
+    project.respo('create');
+    for (const filepath of ['respo-model.ts', 'm.mjs', 'm.d.mts']) {
+      const text = project.read(filepath);
+      expect(await require('prettier').format(text, { filepath })).to.equal(text);
+    }
+  });
+
   inProject('keep a description as text', (project) => {
     project.install();
     project.edit('Runs the site', JSON.stringify(HOSTILE));

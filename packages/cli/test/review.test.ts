@@ -83,7 +83,7 @@ describe('respo graph', () => {
   });
 
   inProject('keeps a description as text in Mermaid and DOT', (project) => {
-    for (const text of [HOSTILE.slice(0, 60), HOSTILE.slice(60, 120).trim()]) {
+    for (const text of [HOSTILE.slice(0, 60).trim(), HOSTILE.slice(60, 120).trim()]) {
       project.edit('Runs the site', JSON.stringify(text));
       const [, mermaid] = project
         .respo('graph')

@@ -12,7 +12,7 @@ export function check(
   options: PathOptions & { readonly json?: boolean },
   terminal: Terminal,
 ): number {
-  const outputsOf = planOutputs(options);
+  const outputsOf = planOutputs(options, terminal);
   let compiled;
   try {
     compiled = compileFile(file, terminal);
@@ -22,7 +22,6 @@ export function check(
     return EXIT.no;
   }
 
-  terminal.progress('comparing');
   const files = outputsOf(compiled.model)
     .filter(({ path, isCache }) => !isCache || existsSync(path))
     .map((output) => {

@@ -12,11 +12,11 @@ export async function create(
   options: PathOptions & { readonly watch?: boolean },
   terminal: Terminal,
 ): Promise<number> {
-  const outputsOf = planOutputs(options);
+  const outputsOf = planOutputs(options, terminal);
   const once = (): number => {
     try {
       const { model } = compileFile(file, terminal);
-      terminal.progress('writing');
+
       const outputs = outputsOf(model);
       const written = writeOutputs(outputs, file);
       const { out } = terminal;

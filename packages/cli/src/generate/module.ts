@@ -9,7 +9,10 @@ export interface ModuleParts {
   readonly library: string;
 }
 
-const HEADER = `// ${MARK}. Change the policy, not this file.\n/* eslint-disable */\n`;
+// ESLint warns of a directive that disables nothing, so the second comment gives it a rule to disable.
+const HEADER = `// ${MARK}. Change the policy, not this file.
+/* eslint-disable */ /* eslint max-lines: ["warn", 2] */
+`;
 /** A formatter's changes would make `respo check` call the file out of date. */
 const KEEP = '// prettier-ignore';
 const MODEL_DOC = `/** The compiled policy. */\n${KEEP}`;

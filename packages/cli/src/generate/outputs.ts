@@ -3,6 +3,7 @@ import type { RespoModel } from '@respo/core';
 import { cacheFolder, MODEL_FILE, type ModelData } from '@respo/core/internal';
 import { usageError } from '../failure.js';
 import { libraryFor, usesEsModules } from '../project.js';
+import type { Terminal } from '../terminal.js';
 import { modelJson } from './literal.js';
 import { declarations, javaScriptModule, typeScriptModule } from './module.js';
 import { resolvedPolicy } from './resolved-policy.js';
@@ -25,7 +26,10 @@ export interface Output {
 }
 
 /** Checks the options, and returns the function that lists the files for a model. */
-export function planOutputs(options: PathOptions): (model: RespoModel) => Output[] {
+export function planOutputs(
+  options: PathOptions,
+  terminal: Terminal,
+): (model: RespoModel) => Output[] {
   const { out = DEFAULT_MODULE, cacheDir = cacheFolder() } = options;
   const [, variant, language] = /(?<!\.d)\.([cm]?)([jt])s$/.exec(out) ?? [];
   if (!language)
@@ -46,7 +50,11 @@ export function planOutputs(options: PathOptions): (model: RespoModel) => Output
     return [
       ...(options.module ? module.map((file) => ({ ...file, isCache: false })) : []),
       { path: join(cacheDir, MODEL_FILE), isCache: true, text: () => `${parts.json}\n` },
-      { path: join(cacheDir, 'respo-model.yml'), isCache: true, text: () => resolvedPolicy(data) },
+      {
+        path: join(cacheDir, 'respo-model.yml'),
+        isCache: true,
+        text: () => resolvedPolicy(data, (done) => terminal.progress('generating', done)),
+      },
     ];
   };
 }

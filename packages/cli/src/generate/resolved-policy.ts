@@ -11,15 +11,24 @@ import { literal, MARK } from './literal.js';
  * The model as a policy in which each role lists all that it grants. That can be far more than a
  * policy may hold, as for a long chain of roles; each then lists only what it adds.
  */
-export function resolvedPolicy(data: ModelData): string {
+export function resolvedPolicy(data: ModelData, onProgress?: (done: number) => void): string {
   return (
-    write(data, 'each role lists all that it grants', LIMITS.bytes) ??
-    write(data, 'too large to list all that each role grants, so it lists what each adds')!
+    write(data, onProgress, 'each role lists all that it grants', LIMITS.bytes) ??
+    write(
+      data,
+      onProgress,
+      'too large to list all that each role grants, so it lists what each adds',
+    )!
   );
 }
 
 /** Gives up at `room` bytes if that is set, and otherwise writes the short form. */
-function write(data: ModelData, note: string, room?: number): string | undefined {
+function write(
+  data: ModelData,
+  onProgress: ((done: number) => void) | undefined,
+  note: string,
+  room?: number,
+): string | undefined {
   const [roles, permissions] = [data.roles.map(scalar), data.permissions.map(scalar)];
   const descriptions = new Map(data.descriptions);
   const description = (name: string): string =>
@@ -51,7 +60,10 @@ function write(data: ModelData, note: string, room?: number): string | undefined
     item: (item: T, index: number) => string,
   ): boolean =>
     add(`\n${key}:${items.length > 0 ? '' : ' []'}\n`) &&
-    items.every((each, index) => add(item(each, index)));
+    items.every((each, index) => {
+      if (key === 'roles') onProgress?.(index / items.length);
+      return add(item(each, index));
+    });
 
   // A `<collection>.all` is there without being declared, and must not be what passes a limit.
   const isCrowded = data.permissions.length > LIMITS.permissions;

@@ -1,0 +1,56 @@
+import { spawnSync } from 'node:child_process';
+import { expect } from 'chai';
+import { compilePolicy } from '@respo/core/compiler';
+import { codeBlocks } from '../../../test/support/markdown';
+import { skip } from '../../../test/support/skip';
+import { BIN, inProject } from './project';
+
+const blocksOf = (page, kind) =>
+  codeBlocks(page)
+    .filter(({ language, title }) => (title ?? language) === kind)
+    .map(({ code }) => code);
+
+/** Runs lines of the manual, with this checkout's command as `npx respo`. */
+function shell(project, lines) {
+  const env = { NODE: process.execPath, BIN, GIT_DIR: undefined, GIT_INDEX_FILE: undefined };
+  return project.exec('sh', ['-c', `npx() { shift; "$NODE" "$BIN" "$@"; }\n${lines}`], { env });
+}
+
+describe('the manual', () => {
+  it('shows an error as the compiler gives it', () => {
+    const [[policy], [error]] = ['respo.yml', 'error'].map((kind) =>
+      blocksOf('docs/policy-file.md', kind),
+    );
+    expect(() => compilePolicy(policy.replace('[default]', '[defualt]'))).to.throw(error.trimEnd());
+  });
+
+  if (spawnSync('sh', ['-c', 'git --version']).status !== 0)
+    return skip('commands', 'there is no sh with git');
+
+  inProject('shows what each command prints', (project) => {
+    const samples = blocksOf('docs/command.md', 'console').join('').split(/^\$ /m).slice(1);
+    expect(samples).to.have.length.above(5);
+    for (const sample of samples) {
+      const [command, ...output] = sample.split('\n');
+      expect(shell(project, command), command).to.include({
+        stdout: output.join('\n'),
+        stderr: '',
+      });
+    }
+  });
+
+  inProject('has a recipe for CI that fails on a stale module and prints a change', (project) => {
+    const [recipe] = blocksOf('docs/command.md', 'sh');
+    const commit =
+      'git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm policy';
+    shell(project, `npx respo create; git init -q; git add respo.yml; ${commit}`);
+    expect(shell(project, recipe).status, 'without the main branch').to.not.equal(0);
+    shell(project, 'git update-ref refs/remotes/origin/main HEAD');
+    project.edit('[post.create]', '[post.create, post.update]');
+    expect(shell(project, recipe).status).to.equal(1);
+    project.respo('create');
+    const { status, stdout } = shell(project, recipe);
+    expect(status).to.equal(0);
+    expect(stdout).to.include('pro_user: changed\n  + post.update\n');
+  });
+});
