@@ -1,7 +1,7 @@
-import { isSameKey, readCell, Tracker, writeCell } from '@respo/core/adapter';
+import { hiddenField, isSameKey, readCell, Tracker, writeCell } from '@respo/core/adapter';
 import type { Instance } from './internals.js';
 
-const slots = new WeakMap<Instance, Map<string, Slot>>();
+const slots = hiddenField<readonly Slot[]>();
 
 /**
  * One roles attribute of one instance. Sequelize keeps the cell as a string in `dataValues`, where it can
@@ -19,22 +19,26 @@ export class Slot {
 
   /** The slot of an attribute, whether or not it was selected. */
   static of(instance: Instance, key: string): Slot {
-    const byKey = slots.get(instance) ?? new Map<string, Slot>();
-    const slot = byKey.get(key) ?? new Slot(instance, key);
-    slots.set(instance, byKey.set(key, slot));
+    const existing = Slot.existing(instance, key);
+    if (existing) return existing;
+    const slot = new Slot(instance, key);
+    slots.set(instance, [...(slots.get(instance) ?? []), slot]);
     return slot;
   }
 
   /** The slot of an attribute, if it was ever used. */
   static existing(instance: Instance, key: string): Slot | undefined {
-    return slots.get(instance)?.get(key);
+    return slots.get(instance)?.find((slot) => slot.key === key);
   }
 
   private constructor(
     private readonly instance: Instance,
     private readonly key: string,
   ) {
-    this.#tracker = this.#use(this.#newTracker(''));
+    const value = instance.dataValues[key];
+    // What is flagged as changed may be an assignment, which `#catchUp` has yet to see.
+    if (!instance.changed(key)) this.#mirrored = value;
+    this.#tracker = this.#use(this.#newTracker(readCell(this.#mirrored)));
   }
 
   get tracker(): Tracker {

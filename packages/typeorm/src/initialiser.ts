@@ -1,5 +1,5 @@
 import { RespoClient, RespoError } from '@respo/core';
-import { beganBlank, takesDefault, wrap, writeCell } from '@respo/core/adapter';
+import { beganBlank, hiddenField, takesDefault, wrap, writeCell } from '@respo/core/adapter';
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { RoleColumn } from './role-column.js';
 
@@ -8,8 +8,8 @@ import type { RoleColumn } from './role-column.js';
  * for those that stand for a stored row, whose roles it must never replace.
  */
 class Initialiser {
-  /** For each object that TypeORM made, what the initialiser gave it; nothing once it is loaded or saved. */
-  readonly given = new WeakMap<object, unknown>();
+  /** For each object that TypeORM made, what the initialiser gave it; `null` once it is loaded or saved. */
+  readonly given = hiddenField<unknown>();
 
   constructor(
     readonly sample: unknown,
@@ -21,8 +21,9 @@ class Initialiser {
     const untouched = beganBlank(this.sample)
       ? takesDefault(value)
       : writeCell(value) === writeCell(this.sample);
-    if (this.given.has(holder)) {
-      if (value !== this.given.get(holder)) return 'program';
+    const given = this.given.get(holder);
+    if (given !== undefined) {
+      if (value !== given) return 'program';
       // A string that was assigned is the same value as an equal one from the initialiser.
       return untouched && typeof value !== 'string' ? 'initialiser' : 'unsure';
     }
@@ -46,7 +47,7 @@ export function watchInitialiser(column: RoleColumn, entity: EntityMetadata): vo
   initialisers.set(column, initialiser);
 
   const note = (holder: ObjectLiteral | undefined): void => {
-    if (holder) initialiser.given.set(holder, holder[propertyName]);
+    if (holder) initialiser.given.set(holder, holder[propertyName] ?? null);
   };
   wrap(entity, 'create', (original) => (runner, options) => {
     const made = original.call(entity, runner, options) as ObjectLiteral;
@@ -78,7 +79,7 @@ export function hasInitialiser(column: RoleColumn): boolean {
 /** Notes that the initialiser's value is gone from an entity: whatever it holds later was assigned. */
 export function pastInitialiser(column: RoleColumn, entity: ObjectLiteral): void {
   const holder = column.holderOf(entity);
-  if (holder) initialisers.get(column)?.given.set(holder, undefined);
+  if (holder) initialisers.get(column)?.given.set(holder, null);
 }
 
 /** Whether `value` is just what the initialiser left on an object for a stored row. Throws if unsure. */

@@ -48,7 +48,7 @@ export class RoleColumn implements ValueTransformer {
   }
 
   get(entity: ObjectLiteral): unknown {
-    return this.column.getEntityValue(entity);
+    return valueOf(this.column, entity);
   }
 
   set(entity: ObjectLiteral, value: unknown): void {
@@ -93,9 +93,19 @@ export class RoleColumn implements ValueTransformer {
   #keyOf(row: ObjectLiteral): unknown {
     const columns = this.#keyColumns;
     return columns.length === 1
-      ? columns[0]!.getEntityValue(row, true)
-      : columns.map((column): unknown => column.getEntityValue(row, true));
+      ? keyPartOf(columns[0]!, row)
+      : columns.map((column) => keyPartOf(column, row));
   }
+}
+
+/** This runs for every row that is loaded, and most columns need none of the cases of `getEntityValue`. */
+function valueOf(column: Column, entity: ObjectLiteral): unknown {
+  const plain = !column.embeddedMetadata && !column.relationMetadata && !column.referencedColumn;
+  return plain ? entity[column.propertyName] : column.getEntityValue(entity);
+}
+
+function keyPartOf(column: Column, row: ObjectLiteral): unknown {
+  return column.transformer ? column.getEntityValue(row, true) : valueOf(column, row);
 }
 
 const columnsByEntity = new WeakMap<EntityMetadata, readonly RoleColumn[]>();

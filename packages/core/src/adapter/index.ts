@@ -2,6 +2,7 @@ export { chooseColumn, type ColumnOption } from './choose-column.js';
 export { beganBlank, readCell, takesDefault, writeCell } from './codec.js';
 export { permissionCondition, roleCondition } from './conditions.js';
 export { changeRole } from './grant.js';
+export { hiddenField } from './hidden-field.js';
 export { indexStatement } from './index-statement.js';
 export { Journal, record } from './journal.js';
 export { queued } from './queue.js';

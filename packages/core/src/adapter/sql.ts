@@ -10,9 +10,14 @@ export type Sql = (dialect: Dialect, column: string) => string;
  */
 export function textLiteral(dialect: Dialect, text: string): string {
   if (/^[a-z_0-9,]*$/.test(text)) return `'${text}'`;
+  if (dialect === 'postgres') {
+    // A constant: a function that decodes hex would run for every row and every case.
+    const escape = (char: string): string =>
+      `\\U${char.codePointAt(0)!.toString(16).padStart(8, '0')}`;
+    return `E'${text.replace(/[^a-z_0-9,]/gu, escape)}'`;
+  }
   const bytes = new TextEncoder().encode(text);
   const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
-  if (dialect === 'postgres') return `convert_from(decode('${hex}', 'hex'), 'UTF8')`;
   return dialect === 'mysql' ? `_utf8mb4 X'${hex}'` : `CAST(X'${hex}' AS TEXT)`;
 }
 

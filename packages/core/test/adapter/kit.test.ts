@@ -4,6 +4,7 @@ import {
   beganBlank,
   checkWhere,
   chooseColumn,
+  hiddenField,
   indexStatement,
   isOneOf,
   isSameKey,
@@ -113,7 +114,7 @@ describe('The adapter kit', () => {
 
   it('puts no text of a cell into SQL but tidy names', () => {
     expect(['postgres', 'mysql', 'sqlite'].map((dialect) => textLiteral(dialect, "'\n"))).to.eql([
-      "convert_from(decode('270a', 'hex'), 'UTF8')",
+      "E'\\U00000027\\U0000000a'",
       "_utf8mb4 X'270a'",
       "CAST(X'270a' AS TEXT)",
     ]);
@@ -182,6 +183,18 @@ describe('The adapter kit', () => {
       queued({}, async () => log.push('other')),
     ]);
     expect(log).to.eql(['other', 'first', 'second']);
+  });
+
+  it('hides a field on any object', () => {
+    const [first, second, owner] = [hiddenField(), hiddenField(), {}];
+    first.set(owner, 1);
+    first.set(owner, 2);
+    expect([
+      first.get(owner),
+      second.get(owner),
+      first.get({ ...owner }),
+      Reflect.ownKeys(owner),
+    ]).to.eql([2, undefined, undefined, []]);
   });
 
   it('wraps a method, and refuses an ORM that lacks it', () => {

@@ -1,0 +1,98 @@
+// The SQL filters: with the Postgres index against LIKE, and with very many roles on each database.
+// npm run bench -- filters [--quick] [POLICY_FILE]
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { RespoClient } from '@respo/core';
+import { compilePolicy, definePolicy } from '@respo/core/compiler';
+import { ORMS, rawAccess } from '../adapters/support/apps';
+import { KINDS } from '../adapters/support/databases';
+import { model } from '../adapters/support/policy';
+import { medians, quick, run, withDatabase } from './with-database';
+
+const [LARGE, SMALL, ROUNDS] = quick ? [5000, 200, 1] : [1_000_000, 10_000, 9];
+const orms = Object.entries(ORMS).filter(([name]) => !/bare|typescript/.test(name));
+
+/** Opens each ORM on one table, which the first of them makes and `fill` fills. */
+async function withEachOrm(database, fill, work) {
+  for (const [index, [orm, open]] of orms.entries()) {
+    const app = await open(database, { synchronize: index === 0 });
+    if (index === 0) await fill(app);
+    await work(orm, app).finally(() => app.close());
+  }
+}
+
+async function indexAgainstLike(database) {
+  const fill = async (app) => {
+    await app.sql(
+      `INSERT INTO users (id, name, roles) SELECT n, n, CASE WHEN n % 1000 = 0 THEN 'r1,admin' ELSE 'default,r' || n % 50 END FROM generate_series(1, ${LARGE}) n`,
+    );
+    await app.createIndex('users', 'roles');
+    await app.sql('VACUUM ANALYZE users');
+  };
+  await withEachOrm(database, fill, async (orm, app) => {
+    const counting = (roles) => async () =>
+      assert.equal(await app.users.count({ roles }), LARGE / 1000);
+    const { like, indexed } = await medians(
+      { like: counting(app.like('%admin%')), indexed: counting(app.hasRole('admin', model)) },
+      ROUNDS * 3,
+    );
+    const figures = `LIKE ${like.toFixed(1)} ms, indexed ${indexed.toFixed(2)} ms`;
+    console.log(
+      `${orm}, postgres, ${LARGE} rows of which 0.1% match: ${figures}, ${(like / indexed).toFixed(0)} times as fast`,
+    );
+  });
+}
+
+function largePolicy() {
+  const file = process.argv.slice(2).find((argument) => !argument.startsWith('--'));
+  if (file) {
+    const bytes = readFileSync(resolve(process.env.INIT_CWD ?? '.', file));
+    return compilePolicy(file.endsWith('.gz') ? gunzipSync(bytes) : bytes);
+  }
+  const role = (_, index) => ({
+    name: `some_service_${index}_viewer`,
+    permissions: index % 3 ? ['a.b'] : [],
+  });
+  return definePolicy({ permissions: ['a.b'], roles: Array.from({ length: 2400 }, role) });
+}
+
+async function manyRoles(database, large, permission) {
+  const pick = (seed) => large.roles[seed % large.roles.length];
+  const cells = Array.from({ length: SMALL }, (_, row) =>
+    [7, 31, 97]
+      .slice(row % 3)
+      .map((step) => pick(row * step + (row >> 6)))
+      .join(),
+  );
+  const expected = cells.filter((cell) =>
+    new RespoClient(cell).hasPermission(permission, large),
+  ).length;
+  await withEachOrm(
+    database,
+    (app) => rawAccess(app.sql).seed(cells),
+    async (orm, app) => {
+      const count = async () =>
+        assert.equal(
+          await app.users.count({ roles: app.hasPermission(permission, large) }),
+          expected,
+        );
+      const { count: time } = await medians({ count }, ROUNDS);
+      console.log(
+        `${orm}, ${database.kind}, ${SMALL} rows, ${large.rolesWith(permission).length} roles grant it: ${time.toFixed(0)} ms`,
+      );
+    },
+  );
+}
+
+run(async () => {
+  await withDatabase('postgres', indexAgainstLike);
+  const large = largePolicy();
+  const holders = new Map();
+  for (const name of large.roles.flatMap((role) => large.permissionsOf(role)))
+    holders.set(name, (holders.get(name) ?? 0) + 1);
+  const [[commonest]] = [...holders].sort((a, b) => b[1] - a[1]);
+  for (const kind of KINDS)
+    await withDatabase(kind, (database) => manyRoles(database, large, commonest));
+});

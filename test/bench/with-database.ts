@@ -1,0 +1,46 @@
+import { openDatabase } from '../adapters/support/databases';
+import { SERVERS } from '../support/databases';
+
+export const quick = process.argv.includes('--quick');
+
+/** Runs `work` on an empty database, on a server found or started as for the tests. */
+export async function withDatabase(kind, work) {
+  const { findMysql, findPostgres } = await import('../../scripts/test/servers.mjs');
+  const server = kind === 'sqlite' ? {} : await (kind === 'mysql' ? findMysql() : findPostgres());
+  if (kind !== 'sqlite' && !server.url) return console.log(`${kind}: ${server.source}`);
+  SERVERS[kind] = server.url;
+  try {
+    const database = await openDatabase(kind);
+    try {
+      await work(database);
+    } finally {
+      await database.drop();
+    }
+  } finally {
+    await server.stop?.();
+  }
+}
+
+/** Lets the contenders take turns, and gives the median of each in milliseconds. */
+export async function medians(contenders, rounds) {
+  const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] }));
+  for (let round = -1; round < rounds; round++) {
+    entries.push(entries.shift());
+    for (const { run, times } of entries) {
+      const start = performance.now();
+      await run();
+      // The first round only warms up.
+      if (round >= 0) times.push(performance.now() - start);
+    }
+  }
+  return Object.fromEntries(
+    entries.map(({ name, times }) => [name, times.sort((a, b) => a - b)[rounds >> 1]]),
+  );
+}
+
+export function run(main) {
+  main().catch((error) => {
+    console.error(error);
+    process.exit(1);
+  });
+}
