@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { expectProblem } from './support/client';
+import { connectTo, expectProblem } from './support/client';
 import { populated } from './support/mounted';
 import { cleanUp, KINDS, PASSWORD } from './support/stores';
 
@@ -90,6 +90,13 @@ for (const kind of KINDS) {
         expect(await service.store.snapshot()).to.deep.equal(untouched);
       });
     }
+
+    it('gets its answer to a client that is still sending a huge body', async () => {
+      const { call } = connectTo(await service.app.listen({ host: '127.0.0.1', port: 0 }));
+      later(() => service.app.server.closeAllConnections());
+      const body = Buffer.alloc(20_000_000);
+      for (let time = 0; time < 8; time++) expectProblem(await call('POST /login', body), 413);
+    });
 
     it('tells a stranger to log in, not what is wrong with the body', async () => {
       expectProblem(await service.call('POST /users', '{'), 401);

@@ -140,6 +140,7 @@ describe('respo-service start', () => {
     expectProblem(await admin(`GET /login?password=${secret}`), 404, 'no route GET "/login"');
     expectProblem(await admin(`GET /users/%zz?password=${secret}`), 400, 'URL');
     expectProblem(await admin(`PUT /users/1/roles/${'r'.repeat(128)}`), 400, 'Unknown role');
+    expectProblem(await admin(`GET /users?role=${'r'.repeat(20_000)}`), 431, 'too large');
     await store.exec(
       `CREATE TRIGGER fail BEFORE INSERT ON respo_users BEGIN SELECT RAISE(ROLLBACK, 'broken'); END`,
     );

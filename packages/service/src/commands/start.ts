@@ -5,7 +5,7 @@ import { createServer } from '../http/server.js';
 import { badSetting, commaList, setting, text, wholeNumber } from '../setting.js';
 import { readSettings } from '../settings.js';
 
-/** Not `trace`, at which Fastify logs the bytes of a malformed request. */
+/** Not `trace`, at which libraries may log the bytes of a request. */
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 
 /** How long requests in progress get to finish, once the service is told to stop. */

@@ -1,6 +1,6 @@
 import fastify, { LogController, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Problem, quote } from '../problem.js';
-import { sendProblem } from './errors.js';
+import { refuseConnection, sendProblem } from './errors.js';
 import { BODY_LIMIT } from './input.js';
 
 /** Without the query, where a careless client may have put a password or a token. */
@@ -22,6 +22,7 @@ export function createServer(level: string, proxies: string[]): FastifyInstance 
     return503OnClosing: false,
     // Any value in a path reaches its schema, which names what is wrong with it.
     routerOptions: { maxParamLength: 16_384 },
+    clientErrorHandler: refuseConnection,
     frameworkErrors: (_error, request, reply) =>
       sendProblem(new Problem(400, 'The URL is not validly encoded.'), request, reply),
   });
