@@ -1,28 +1,9 @@
-import { byId, CHARACTER_WIDTH, html, replace } from './dom.js';
+import { byId, html, replace } from './dom.js';
 import type { Policy, Select, Selection } from './policy.js';
 import type { Matches } from './search.js';
+import { clamp, layOut, ROW_HEIGHT, scrolledTo, shortened } from './table-layout.js';
 
-const ROW_HEIGHT = 28;
-const NARROW_COLUMN = 30;
-const PADDING = 26;
 const CELL_LABELS = { listed: 'granted', derived: 'granted indirectly' };
-
-/** A name that is too long loses its middle: similar names differ most at their ends. */
-function shortened(name: string, room: number): string {
-  const length = Math.floor((room - PADDING) / CHARACTER_WIDTH);
-  if (name.length <= length) return name;
-  const head = Math.floor(length / 3);
-  return `${name.slice(0, head)}…${name.slice(head + 1 - length)}`;
-}
-
-/** The first index in view once `index` is: a step goes to the edge, and a jump to the middle. */
-function scrolledTo(index: number, first: number, count: number): number {
-  const nearest = clamp(first, index - count + 1, index);
-  return Math.abs(nearest - first) > 1 ? index - (count >> 1) : nearest;
-}
-
-const clamp = (value: number, low: number, high: number): number =>
-  Math.max(low, Math.min(high, value));
 
 /**
  * The table of permissions by role. It may have forty million cells, so only those in view exist: the
@@ -33,11 +14,7 @@ export class Table {
   readonly #grid = byId('grid');
   #matches: Matches = { rows: [], columns: [] };
   #selection: Selection = {};
-  #columnWidth = NARROW_COLUMN;
-  /** The pixels that a name has in each kind of header. */
-  #room = { role: 0, permission: 0 };
-  /** How many rows and columns fit. */
-  #page = { rows: 1, columns: 1 };
+  #layout = layOut([], [], this.#scroller.clientWidth);
 
   constructor(
     private readonly policy: Policy,
@@ -66,10 +43,10 @@ export class Table {
     this.#selection = selection;
     const [row, column] = this.#position();
     const [top, left] = this.#corner();
-    const { rows, columns } = this.#page;
+    const { rows, columns } = this.#layout;
     if (row >= 0) this.#scroller.scrollTop = scrolledTo(row, top, rows) * ROW_HEIGHT;
     if (column >= 0)
-      this.#scroller.scrollLeft = scrolledTo(column, left, columns) * this.#columnWidth;
+      this.#scroller.scrollLeft = scrolledTo(column, left, columns) * this.#layout.columnWidth;
     this.#fill();
   }
 
@@ -83,7 +60,7 @@ export class Table {
     const { scrollTop, scrollLeft } = this.#scroller;
     return [
       Math.max(0, Math.round(scrollTop / ROW_HEIGHT)),
-      Math.max(0, Math.round(scrollLeft / this.#columnWidth)),
+      Math.max(0, Math.round(scrollLeft / this.#layout.columnWidth)),
     ];
   }
 
@@ -103,8 +80,8 @@ export class Table {
       ArrowDown: [row + 1, column],
       ArrowLeft: [row, column - 1],
       ArrowRight: [row, column + 1],
-      PageUp: [Math.max(0, row - this.#page.rows), column],
-      PageDown: [row + this.#page.rows, column],
+      PageUp: [Math.max(0, row - this.#layout.rows), column],
+      PageDown: [row + this.#layout.rows, column],
       Home: [far ? 0 : row, 0],
       End: [far ? Infinity : row, Infinity],
     };
@@ -117,40 +94,22 @@ export class Table {
   #measure(): void {
     const { rows, columns } = this.#matches;
     const { permissions, roles } = this.policy.data;
-    const widest = (indexes: readonly number[], names: readonly string[]): number =>
-      Math.ceil(
-        indexes.reduce((most, index) => Math.max(most, names[index]!.length), 0) * CHARACTER_WIDTH,
-      ) + PADDING;
     const scroller = this.#scroller;
-    const [room, roleWidth] = [scroller.clientWidth, widest(columns, roles)];
-    const sideWidth = Math.floor(clamp(widest(rows, permissions), 120, room * 0.45));
-    // Roles read across while they all fit, and stand upright when they do not.
-    const isUpright = sideWidth + columns.length * roleWidth > room;
-    const share = Math.floor((room - sideWidth) / columns.length);
-    this.#columnWidth = isUpright
-      ? clamp(share, NARROW_COLUMN, 64)
-      : clamp(share, roleWidth, Math.max(roleWidth, 240));
-    const headHeight = isUpright ? Math.floor(Math.min(roleWidth, innerHeight * 0.3)) : 38;
-    this.#page = {
-      rows: clamp(Math.floor((innerHeight - 170 - headHeight) / ROW_HEIGHT), 5, Infinity),
-      columns: clamp(Math.floor((room - sideWidth) / this.#columnWidth), 1, Infinity),
-    };
-    const shownColumns = Math.min(columns.length, this.#page.columns);
-    const height = headHeight + Math.min(rows.length, this.#page.rows) * ROW_HEIGHT;
+    const room = scroller.clientWidth;
+    const layout = layOut(
+      rows.map((index) => permissions[index]!),
+      columns.map((index) => roles[index]!),
+      room,
+    );
+    const { sideWidth, columnWidth, headHeight } = (this.#layout = layout);
+    const height = headHeight + layout.rows * ROW_HEIGHT;
 
-    // The names take what whole columns leave over, unless a few columns would end up far from them.
-    const spare = Math.min(room - sideWidth - shownColumns * this.#columnWidth, this.#columnWidth);
-    this.#room = {
-      role: isUpright ? headHeight : this.#columnWidth,
-      permission: sideWidth + spare,
-    };
-
-    this.#grid.classList.toggle('upright', isUpright);
+    this.#grid.classList.toggle('upright', layout.isUpright);
     const sizes = {
-      'side-width': sideWidth + spare,
-      'column-width': this.#columnWidth,
-      'grid-width': sideWidth + spare + shownColumns * this.#columnWidth,
-      'extent-width': room + (columns.length - shownColumns) * this.#columnWidth,
+      'side-width': sideWidth,
+      'column-width': columnWidth,
+      'grid-width': sideWidth + layout.columns * columnWidth,
+      'extent-width': room + (columns.length - layout.columns) * columnWidth,
       'head-height': headHeight,
       'row-height': ROW_HEIGHT,
       'view-height': height,
@@ -167,9 +126,10 @@ export class Table {
 
   #fill(): void {
     const { permissions, roles } = this.policy.data;
+    const { isUpright, headHeight, columnWidth, sideWidth } = this.#layout;
     const [top, left] = this.#corner();
     const [activeRow, activeColumn] = this.#position();
-    const columns = this.#matches.columns.slice(left, left + this.#page.columns);
+    const columns = this.#matches.columns.slice(left, left + this.#layout.columns);
     const cell = (
       tag: string,
       row: number,
@@ -208,10 +168,10 @@ export class Table {
         -1,
         left + index,
         header('col', roles[role]!),
-        html('span', {}, shortened(roles[role]!, this.#room.role)),
+        html('span', {}, shortened(roles[role]!, isUpright ? headHeight : columnWidth)),
       ),
     );
-    const body = this.#matches.rows.slice(top, top + this.#page.rows).map((permission, index) => {
+    const body = this.#matches.rows.slice(top, top + this.#layout.rows).map((permission, index) => {
       const [row, name] = [top + index, permissions[permission]!];
       const cells = columns.map((role, offset) => {
         const kind = this.policy.cell(role, permission);
@@ -224,7 +184,7 @@ export class Table {
           kind && html('span', { class: `mark ${kind}` }),
         );
       });
-      const shown = shortened(name, this.#room.permission);
+      const shown = shortened(name, sideWidth);
       const dot = shown.indexOf('.') + 1;
       const text = html(
         'span',

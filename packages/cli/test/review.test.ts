@@ -94,6 +94,8 @@ describe('respo graph', () => {
         .stdout.match(/^ {2}"admin" \[label="admin\\n((?:[^"\\&]|\\["\\]|&amp;)*)"\];$/m);
       expect(dot.replace(/\\(.)/g, '$1').replaceAll('&amp;', '&')).to.equal(text);
     }
+    project.edit('Runs the site', '$$x fa:fa-car');
+    expect(project.respo('graph').stdout).to.include('<br>#36;#8203;#36;x fa#58;#8203;fa#45;car');
     project.edit('Runs the site', JSON.stringify(HOSTILE.slice(-20)));
     expect(project.respo('graph --format dot').stdout).to.match(/^[\n -~]*$/);
   });

@@ -20,8 +20,11 @@ export function mermaid(data: ModelData): string {
 
 /** A label is read as Mermaid, as Markdown and as HTML, so all punctuation that could count is a code. */
 function text(label: string): string {
-  return label.replace(
-    /(?<![a-z0-9])_|_(?![a-z0-9])|[!-+\-/:-@[-^`{-~]|(?<=^\d+)\.| (?=TB|BT|RL|LR|TD)/g,
-    (character) => `#${character.charCodeAt(0)};`,
-  );
+  // Codes stop neither `$$`, a formula, nor `fa:fa-`, an icon. A space of no width inside them does.
+  return label
+    .replace(/\$(?=\$)|:(?=fa-)/g, '$&\u200b')
+    .replace(
+      /(?<![a-z0-9])_|_(?![a-z0-9])|[!-+\-/:-@[-^`{-~\u200b]|(?<=^\d+)\.| (?=TB|BT|RL|LR|TD)/g,
+      (character) => `#${character.charCodeAt(0)};`,
+    );
 }

@@ -10,7 +10,10 @@ export function decodePolicy(
 ): { text: string; report: Report } {
   const unread: Report = new Report(textSource(file, ''));
   if (isTooLarge(input)) unread.refuse('limit', START, TOO_LARGE);
-  const text = (typeof input === 'string' ? input : decode(input, unread))
+  // Western text seldom has four such characters in a row, and text in another code page mostly has.
+  let garbled: string | undefined;
+  const onLegacyLine = (line: string): void => void (garbled ??= /[^\0-~]{4}/.exec(line)?.[0]);
+  const text = (typeof input === 'string' ? input : decode(input, unread, onLegacyLine))
     .replace(/^\ufeff+/, '')
     // To YAML a lone CR ends a line, but `yaml` would let a comment run on past it.
     .replace(/\r\n?/g, '\n');
@@ -23,6 +26,11 @@ export function decodePolicy(
       `YAML does not allow the control character ${codePoint(control[0])}. Delete it, or if this is not plain text, save it as UTF-8 text.`,
     );
   }
+  if (garbled) {
+    const message =
+      'This is not UTF-8, and read as Windows-1252 it looks garbled. Save the file as UTF-8.';
+    report.warn('encoding', { offset: text.indexOf(garbled) }, message);
+  }
   return { text, report };
 }
 
@@ -33,7 +41,7 @@ function isTooLarge(input: string | Uint8Array): boolean {
   return new TextEncoder().encode(input).length > LIMITS.bytes;
 }
 
-function decode(bytes: Uint8Array, report: Report): string {
+function decode(bytes: Uint8Array, report: Report, onLegacyLine: (line: string) => void): string {
   const encoding = encodingOf(bytes);
   if (encoding === 'utf-32') {
     report.refuse('encoding', START, 'The file is UTF-32, or is not text. Save it as UTF-8.');
@@ -43,14 +51,15 @@ function decode(bytes: Uint8Array, report: Report): string {
   if (encoding !== 'utf-8') {
     report.refuse('encoding', START, 'The file starts as UTF-16, but is damaged or cut short.');
   }
-  // Editors may have mixed the two encodings, so each run of non-ASCII bytes is judged alone.
+  // Editors may have mixed the two encodings, so each line is judged alone.
   // Node 20 takes Windows-1252 for Latin-1 except in a stream.
   const legacy = new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  return legacy.replace(/[\x80-\uffff]{2,}/g, (run, at: number) =>
-    /^[\xc2-\xf4][^\xc0-\xff]/.test(run)
-      ? (tryDecode(bytes.subarray(at, at + run.length), 'utf-8') ?? run)
-      : run,
-  );
+  return legacy.replace(/.+/g, (line, at: number) => {
+    if (!/[^\0-~]/.test(line)) return line;
+    const utf8 = tryDecode(bytes.subarray(at, at + line.length), 'utf-8');
+    if (utf8 === undefined) onLegacyLine(line);
+    return utf8 ?? line;
+  });
 }
 
 /** As YAML tells them apart: by a byte-order mark, or by the zeros of a first ASCII character. */

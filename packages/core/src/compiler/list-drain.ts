@@ -29,7 +29,7 @@ export class ListDrain {
     stack.forEach((token, depth) => {
       if (!isList(token)) return;
       this.#drain(token);
-      if (depth === 2) this.#checkSection(token, stack[1]!);
+      if (depth === 2) this.#checkSection(token, stack[1] as CST.BlockMap | ListToken);
     });
     if (this.#held.push(offset) * LEXEMES_PER_DRAIN > LIMITS.tokens) {
       this.report.refuse(
@@ -79,8 +79,8 @@ export class ListDrain {
   }
 
   /** Refuses a section that is too long without reading the rest of it. */
-  #checkSection(list: ListToken, parent: CST.Token): void {
-    const key = 'items' in parent ? parent.items.at(-1)?.key : undefined;
+  #checkSection(list: ListToken, parent: { items: CST.CollectionItem[] }): void {
+    const key = parent.items.at(-1)!.key;
     const name = key && 'source' in key ? key.source.replace(/["']/g, '') : undefined;
     if (name !== 'roles' && name !== 'permissions') return;
     const excess = this.composer.ahead.get(list.offset)?.[LIMITS[name]];

@@ -23,13 +23,18 @@ const ADVICE: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: TABS,
 };
 
+const STRAY_LINES: readonly (readonly [RegExp, string])[] = [
+  [/^<{7}( |$)/m, 'This is the marker of an unresolved merge conflict. Resolve it.'],
+  [/^```/m, 'This is the fence of a Markdown block. Remove both fences.'],
+  [/^\/[/*]/m, 'A comment in a policy starts with "#".'],
+];
+
 /** Refuses text that is not YAML. What follows a syntax error cannot be trusted, so one is told. */
 export function refuseSyntax(fault: YamlFault, text: string, report: Report): never {
   // The parser stumbles some way after the true cause, where that is one of these.
-  const marker = /^<{7}( |$)/m.exec(text);
-  if (marker) {
-    const message = 'This is the marker of an unresolved merge conflict. Resolve it.';
-    report.refuse('syntax', { offset: marker.index }, message);
+  for (const [pattern, message] of STRAY_LINES) {
+    const found = pattern.exec(text);
+    if (found) report.refuse('syntax', { offset: found.index }, message);
   }
   const { line } = report.source.position(fault.offset);
   for (const found of text.matchAll(/^[ -]*(\w+: ?)?([^\n -~])/gm)) {

@@ -86,6 +86,7 @@ const MISTAKES = {
     '    include: []\n    include: []',
     '21:5 duplicate … line 20, column 5',
   ],
+  'an x- key given twice': ['roles:\n', 'x-a: []\nx-a: []\nroles:\n', '16:1 duplicate'],
   'a section given twice': [
     '  - post.read\n',
     'permissions:\n  - post.read\n',

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
 import { compilePolicy, definePolicy, explain } from '@respo/core/compiler';
-import { LIMITS } from '@respo/core/internal';
+import { compileTree, decodePolicy, LIMITS, parseYaml } from '@respo/core/internal';
 import { EXAMPLE, expectProblems, thrownBy, times } from './example';
 
 const MIB = 2 ** 20;
@@ -48,6 +48,17 @@ describe('limits', () => {
     expect(compilePolicy(full).roles).to.have.length(4);
     for (const source of [`${full}x`, Buffer.from(`${full}x`), `${full.slice(0, -1)}é`]) {
       expectProblems(source, '1:1 limit … 32 MiB');
+    }
+  });
+
+  it('tells the command how far each long step has come', () => {
+    const { text, report } = decodePolicy(chain(500), 'chain.yml');
+    const steps = { reading: [], resolving: [] };
+    report.onProgress = (step, done) => steps[step].push(done);
+    compileTree(parseYaml(text, report), report);
+    for (const done of Object.values(steps)) {
+      expect(done).to.eql(done.toSorted((a, b) => a - b));
+      expect(done.at(-1)).to.be.within(0.7, 1);
     }
   });
 

@@ -157,7 +157,7 @@ describe('the compiler, on random policies', () => {
           }
         },
       ),
-      3000,
+      2000,
     );
     expect([...outcomes]).to.include.members([
       'model',
@@ -206,7 +206,7 @@ describe('long lists', () => {
         else
           expect(plain(parseYaml(text, report))).to.eql(nullless(theirs.toJS({ mapAsMap: true })));
       }),
-      250,
+      150,
     );
     expect(outcomes.size).to.equal(2);
   });

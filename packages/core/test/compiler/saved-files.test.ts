@@ -51,8 +51,8 @@ describe('files as people save them', () => {
   }
 
   it('reads a description in each encoding, and in a mixture', () => {
-    const text = 'Café “Größe” – 5 €';
-    const legacy = 'Caf\xe9 \x93Gr\xf6\xdfe\x94 \x96 5 \x80';
+    const text = 'Café “Spaß” – 5 €';
+    const legacy = 'Caf\xe9 \x93Spa\xdf\x94 \x96 5 \x80';
     const source = edited('Runs the site', text);
     const mixed = Buffer.concat([latin1('# \xe9\xa0 \xe9\n'), Buffer.from(source)]);
     for (const bytes of [
@@ -63,6 +63,17 @@ describe('files as people save them', () => {
     ]) {
       expect(compilePolicy(bytes).describe('admin')).to.equal(text);
     }
+  });
+
+  it('warns of text in another code page, but not of Windows-1252', () => {
+    const warnings = [];
+    for (const text of ['Gr\xf6\xdfe', '\xc0\xe4\xec\xe8\xed']) {
+      compilePolicy(latin1(edited('Runs the site', text)), {
+        onWarning: (each) => warnings.push(each),
+      });
+    }
+    expect(warnings).to.have.length(1);
+    expect(warnings[0]).to.include({ code: 'encoding', line: 26, column: 18 });
   });
 
   it('counts lines and columns alike in each form', () => {
@@ -98,6 +109,8 @@ describe('ambiguous files', () => {
     ],
     'curly quotes': [edited('name: admin', 'name: “admin”'), '25:11 bad-name … curly quote'],
     'a typographic dash': [edited('- post.read', '– post.read'), '6:3 syntax … typographic dash'],
+    'a Markdown fence': ['```yaml\n' + EXAMPLE + '```', '1:1 syntax … Markdown'],
+    'a comment of JavaScript': [`// note\n${EXAMPLE}`, '1:1 syntax … starts with "#"'],
     'two documents': [`${EXAMPLE}---\n${EXAMPLE}`, '38:1 syntax: A second YAML document'],
     'a line separator in a comment': [
       edited('constraints:', '# note\u2028constraints:\nconstraints:'),

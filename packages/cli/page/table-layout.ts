@@ -1,0 +1,60 @@
+import { CHARACTER_WIDTH } from './dom.js';
+
+export const ROW_HEIGHT = 28;
+const NARROW_COLUMN = 30;
+const PADDING = 26;
+
+/** The sizes of the table, in pixels, and how many rows and columns are in view at once. */
+export interface Layout {
+  readonly isUpright: boolean;
+  readonly sideWidth: number;
+  readonly columnWidth: number;
+  readonly headHeight: number;
+  readonly rows: number;
+  readonly columns: number;
+}
+
+/** Fits a table with these names into a width, and into the height of the window. */
+export function layOut(
+  permissions: readonly string[],
+  roles: readonly string[],
+  room: number,
+): Layout {
+  const widest = (names: readonly string[]): number =>
+    Math.ceil(names.reduce((most, { length }) => Math.max(most, length), 0) * CHARACTER_WIDTH) +
+    PADDING;
+  const roleWidth = widest(roles);
+  const sideWidth = Math.floor(clamp(widest(permissions), 120, room * 0.45));
+  const rest = room - sideWidth;
+  // Roles read across while they all fit, and stand upright when they do not.
+  const isUpright = roles.length * roleWidth > rest;
+  const share = Math.floor(rest / roles.length);
+  const columnWidth = isUpright ? clamp(share, NARROW_COLUMN, 64) : clamp(share, roleWidth, 240);
+  const headHeight = isUpright ? Math.floor(Math.min(roleWidth, innerHeight * 0.3)) : 38;
+  const columns = clamp(Math.floor(rest / columnWidth), 0, roles.length);
+  const rows = Math.min(
+    Math.max(5, Math.floor((innerHeight - 170 - headHeight) / ROW_HEIGHT)),
+    permissions.length,
+  );
+  // The names take what whole columns leave over, unless a few columns would end up far from them.
+  const spare = Math.min(rest - columns * columnWidth, columnWidth);
+  return { isUpright, sideWidth: sideWidth + spare, columnWidth, headHeight, rows, columns };
+}
+
+/** A name that is too long loses its middle: similar names differ most at their ends. */
+export function shortened(name: string, room: number): string {
+  const length = Math.floor((room - PADDING) / CHARACTER_WIDTH);
+  if (name.length <= length) return name;
+  const head = Math.floor(length / 3);
+  return `${name.slice(0, head)}…${name.slice(head + 1 - length)}`;
+}
+
+/** The first index in view once `index` is: a step goes to the edge, and a jump to the middle. */
+export function scrolledTo(index: number, first: number, count: number): number {
+  const nearest = clamp(first, index - count + 1, index);
+  return Math.abs(nearest - first) > 1 ? index - (count >> 1) : nearest;
+}
+
+/** The nearest number to `value` that is at most `high` and, above all, at least `low`. */
+export const clamp = (value: number, low: number, high: number): number =>
+  Math.max(low, Math.min(high, value));
