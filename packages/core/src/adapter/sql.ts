@@ -70,7 +70,7 @@ export function holdsAny(names: readonly string[]): Sql {
     if (dialect === 'mysql') {
       const json = `CONCAT('[', REPLACE(JSON_QUOTE(${text(dialect, column)}), ',', '","'), ']')`;
       const columns = `COLUMNS (respo_name LONGTEXT CHARACTER SET utf8mb4 PATH '$')`;
-      // COUNT, because MySQL would turn EXISTS into a join, and JSON_TABLE depends on the outer row.
+      // COUNT, because MySQL 8 turns EXISTS into a join in which JSON_TABLE loses the outer row.
       return (
         `((SELECT COUNT(*) FROM JSON_TABLE(${json}, '$[*]' ${columns}) AS respo_entry ` +
         `WHERE CAST(TRIM(respo_name) AS BINARY) IN (${wanted})) > 0)`
