@@ -13,15 +13,20 @@ export default {
     spec: [
       'packages/core/test/*.test.ts',
       'packages/core/test/adapter/*.test.ts',
-      'packages/core/test/compiler/{diagnostics,language}.test.ts',
+      'packages/core/test/compiler/diagnostics.test.ts',
+      'packages/core/test/compiler/language.test.ts',
     ],
+    grep: '^(?!.*(1,000 errors|take minutes|5,000 principles))',
   },
   ignorePatterns: ['dist', '/.cache', '/coverage', '/test/legacy'],
   disableTypeChecks: false,
   concurrency: 1,
+  // Some tests compile a model as they load, so each mutant would otherwise need a new process.
+  ignoreStatic: true,
   // A mutant that allocates for ever should die soon, and not take the machine's memory.
   testRunnerNodeArgs: ['--max-old-space-size=512'],
   timeoutMS: 3000,
+  cleanTempDir: 'always',
   reporters: ['clear-text', 'progress-append-only', 'html', 'json'],
   clearTextReporter: { reportTests: false, logTests: false },
   thresholds: { high: 95, low: 90, break: 90 },

@@ -1,5 +1,5 @@
 import { RespoClient, RespoModel } from '@respo/core';
-import { compilePolicy } from '@respo/core/compiler';
+import { compilePolicy, definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { describeWithRealPolicies, readRealFile } from '../../../test/support/real-policies';
@@ -88,7 +88,7 @@ function take({ action, role }, user, policy, model) {
 describe('the fast paths', () => {
   it('answer as the naive reference does, across role changes, clients and models', () => {
     const holds = (pair, [one, other], history) => {
-      const models = pair.map((policy) => compilePolicy(JSON.stringify(policy)));
+      const models = pair.map((policy) => definePolicy(structuredClone(policy)));
       const users = [one, one, other].map((cell) => ({
         client: new RespoClient(cell),
         names: [...new Set(cell.split(/ *, *|^ | $/).filter(Boolean))],
