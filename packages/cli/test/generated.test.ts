@@ -65,6 +65,18 @@ describe('the generated files', () => {
     }
   });
 
+  inProject('give a large model the plain type, which is quick to check', (project) => {
+    const permissions = Array.from({ length: 600 }, (_, n) => `a.p${n}`);
+    project.write(
+      'respo.yml',
+      JSON.stringify({ permissions, roles: [{ name: 'r', description: 'Text' }] }),
+    );
+    project.respo('create');
+    expect(project.read('respo-model.ts'))
+      .to.include("/** Text */\n  | 'r'")
+      .and.include('respoModel: RespoModel<Role, Permission> = ');
+  });
+
   inProject('keep a description as text', (project) => {
     project.install();
     project.edit('Runs the site', JSON.stringify(HOSTILE));

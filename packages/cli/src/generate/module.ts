@@ -17,6 +17,12 @@ const HEADER = `// ${MARK}. Change the policy, not this file.
 const KEEP = '// prettier-ignore';
 const MODEL_DOC = `/** The compiled policy. */\n${KEEP}`;
 
+/**
+ * With described constants the model's type is an intersection, which TypeScript takes apart at each
+ * call, in a time that grows with the square of the names: seconds for a call at 20,000.
+ */
+const MOST_NAMES_FOR_CONSTANTS = 500;
+
 /** The module as TypeScript. */
 export function typeScriptModule(parts: ModuleParts): string {
   const value = `RespoModel.fromJSON<Role, Permission>(${parts.json})`;
@@ -44,8 +50,10 @@ export function javaScriptModule({ json, library }: ModuleParts, isEsModule: boo
 }
 
 function preamble({ data, library }: ModuleParts, keyword: string): string {
-  const union = (names: readonly string[]): string =>
-    names.map((name) => `\n  | '${name}'`).join('') || ' never';
+  const descriptions = new Map(describesConstants(data) ? [] : data.descriptions);
+  const member = (name: string): string =>
+    `${descriptions.has(name) ? `\n  ${docComment(descriptions.get(name)!)}` : ''}\n  | '${name}'`;
+  const union = (names: readonly string[]): string => names.map(member).join('') || ' never';
   return `${HEADER}${KEEP}
 ${keyword} { RespoModel } from '${library}';
 
@@ -59,8 +67,13 @@ export type Permission =${union(data.permissions)};
 `;
 }
 
-/** An editor shows no comment on a member of a union, so descriptions go on the constants. */
-function modelType({ descriptions }: ModelData): string {
+/** An editor shows no comment on a member of a union, so descriptions go on the constants if they can. */
+function describesConstants({ roles, permissions }: ModelData): boolean {
+  return roles.length + permissions.length <= MOST_NAMES_FOR_CONSTANTS;
+}
+
+function modelType(data: ModelData): string {
+  const descriptions = describesConstants(data) ? data.descriptions : [];
   const members = (['ROLES', 'PERMS'] as const).flatMap((key) => {
     const constants = descriptions
       .filter(([name]) => name.includes('.') === (key === 'PERMS'))
