@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { codeBlocks } from '../support/markdown';
-import { Project } from './project';
+import { manifestOf, Project } from './project';
 
 const blocks = codeBlocks('docs/getting-started.md');
 
@@ -14,6 +14,10 @@ export function type(project, title, env = {}) {
 export function followGettingStarted(parent, { linkDriver }) {
   type(parent, 'install', linkDriver ? { npm_config_ignore_scripts: 'true' } : {});
   const app = new Project(parent.path('my-app'));
+  const driver = parseInt(manifestOf(app.path('node_modules/better-sqlite3')).version);
+  expect(driver > 12, 'better-sqlite3 13 from Node 22 on').to.equal(
+    parseInt(process.versions.node) >= 22,
+  );
   if (linkDriver) app.link(['better-sqlite3']);
   const textOf = (title) => blocks.find((block) => block.title === title).code;
   for (const file of ['respo.yml', 'main.ts', 'tsconfig.json']) app.write(file, textOf(file));
