@@ -20,8 +20,8 @@ function testsIn(path) {
  */
 export function findSuites(paths) {
   const everything = [
-    join(root, 'test'),
     ...workspaces.map(({ folder }) => join(folder, 'test')),
+    join(root, 'test'),
   ].filter((folder) => existsSync(folder));
   const groups = new Map();
   for (const file of new Set((paths.length > 0 ? paths : everything).flatMap(testsIn))) {
