@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { describeApps, failureOf, refuses, rolledBack } from './support/apps';
+import { describeApps, failureOf, ORMS, rawAccess, refuses, rolledBack } from './support/apps';
+import { openDatabase } from './support/databases';
 import { model, PLAIN_ROLES } from './support/policy';
 
 describeApps('Saving', (app) => {
@@ -196,6 +197,39 @@ describeApps('Saving', (app) => {
       expect(await app.cells()).to.eql(['r1,r2', 'r1,r2,r3']);
     });
 
+    it('refuses the client of a row with the same key in another database', async () => {
+      const elsewhere = await openDatabase(app.kind);
+      const [other, same] = [
+        await ORMS[app.orm](elsewhere),
+        await ORMS[app.orm](app.database, { synchronize: false }),
+      ];
+      try {
+        const user = await given('admin');
+        await rawAccess(other.sql).seed(['r1']);
+        const { roles } = await other.users.load(1);
+        await refuses(
+          () => save(Object.assign(user, { roles })),
+          'UNSAFE_SAVE',
+          /another database/,
+        );
+
+        const stale = (await same.users.load(1)).roles;
+        await save(Object.assign(user, { roles: roles.roles }));
+        await rename(Object.assign(user, { roles: stale }));
+        expect(await cell()).to.equal('r1');
+      } finally {
+        await Promise.all([other.close(), same.close()]);
+        await elsewhere.drop();
+      }
+    });
+
+    it('refuses a client that a cloning library has emptied', async () => {
+      const user = await given('admin');
+      const roles = Object.assign(new RespoClient(), user.roles);
+      await refuses(() => save(Object.assign(user, { roles })), 'INVALID_VALUE', /cloned/);
+      expect(await cell()).to.equal('admin');
+    });
+
     it('replaces once, and merges from then on', async () => {
       const user = await given('admin');
       await save(Object.assign(user, { roles: 'admin' }));
@@ -293,13 +327,18 @@ describeApps('Saving', (app) => {
   if (app.kind === 'postgres') {
     it('fails, and does not spin, if the database will not update the row', async () => {
       const user = await given('admin');
-      await app.sql('CREATE RULE frozen AS ON UPDATE TO users DO INSTEAD NOTHING');
+      await app.sql(
+        `CREATE FUNCTION skip() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END'`,
+      );
+      await app.sql(
+        'CREATE TRIGGER frozen BEFORE UPDATE ON users FOR EACH ROW EXECUTE FUNCTION skip()',
+      );
       try {
         user.roles.removeRole('admin', model);
         await refuses(save(user), 'UNSAFE_SAVE', /not saved/);
         await refuses(app.users.revoke({ id: 1 }, 'admin', model), 'UNSAFE_SAVE');
       } finally {
-        await app.sql('DROP RULE frozen ON users');
+        await app.sql('DROP FUNCTION skip CASCADE');
       }
     });
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { refuses } from './support/apps';
+import { failureOf, refuses } from './support/apps';
 import { describeOnDatabases } from './support/databases';
 import { model } from './support/policy';
 import { adapter, connectTypeorm, typeorm, VERSION } from './support/typeorm';
@@ -218,9 +218,34 @@ describeOnDatabases(`TypeORM ${VERSION} entities`, (database) => {
     expect(
       await grantRole(members, { name: typeorm.IsNull(), tenant: raw(1) }, 'r1', model, options),
     ).to.equal(1);
-    for (const bad of [{ tenant: raw(undefined) }, { team: [] }, typeorm.In([1]), { team: 5 }]) {
-      const outcome = await grantRole(members, bad, 'r2', model, options).catch((error) => error);
-      expect(outcome).to.be.an('error');
+    for (const bad of [
+      { tenant: raw(undefined) },
+      { team: [] },
+      { team: 5 },
+      { team: true },
+      { access: 'x' },
+      { team: { members: [1] } },
+    ]) {
+      await refuses(grantRole(members, { ...ann, ...bad }, 'r2', model, options), 'USAGE');
+    }
+    await refuses(grantRole(members, typeorm.In([1]), 'r2', model, options), 'USAGE');
+    expect(
+      await grantRole(
+        members,
+        { team: typeorm.IsNull(), access: { note: typeorm.IsNull() } },
+        'r2',
+        model,
+        options,
+      ),
+    ).to.equal(2);
+  });
+
+  it('fail for a filter inside an operator that takes values', async () => {
+    const filter = HasRole('admin', model);
+    for (const operator of [typeorm.In([filter]), typeorm.Like(filter)]) {
+      expect(await failureOf(members.countBy({ grants: typeorm.Not(operator) }))).to.be.instanceOf(
+        Error,
+      );
     }
   });
 
@@ -235,6 +260,19 @@ describeOnDatabases(`TypeORM ${VERSION} entities`, (database) => {
     await sql(`UPDATE members SET granted = 'r1'`);
     await members.save(batch);
     expect(await column('granted')).to.eql(['r1,admin', 'r1,admin']);
+  });
+
+  it('merge with a writer who comes before each query of the save, and moves the version on', async () => {
+    const member = await members.save({ ...ann });
+    let turns = 0;
+    const interfere = async ({ query, queryRunner }) => {
+      if (!/^(UPDATE .members|SELECT .respo_row)/.test(query) || turns === 4) return;
+      await queryRunner.query(`UPDATE members SET granted = 'x${++turns}', version = version + 1`);
+    };
+    dataSource.subscribers.push({ beforeQuery: interfere });
+    member.grants.addRole('r1', model);
+    await members.save(member).finally(() => dataSource.subscribers.pop());
+    expect([await column('granted'), member.grants.toString()]).to.eql([['x4,r1'], 'x4,r1']);
   });
 
   it('merge without a transaction too', async () => {

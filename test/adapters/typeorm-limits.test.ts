@@ -101,6 +101,20 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
         expect(await cells(table)).to.eql(['admin']);
       });
 
+      it('is refused when it is copied onto an entity for a stored row', async () => {
+        const [users, load] = [repository(), () => repository().findOneBy({ id: 1 })];
+        for (const user of [
+          users.merge(await load(), users.create({ name: 'a' })),
+          users.merge(await load(), new Class()),
+          Object.assign(await load(), users.create({ id: 1 })),
+          await users.preload(users.create({ id: 1, name: 'a' })),
+          users.create(Object.assign(new Class(), { id: 1 })),
+        ]) {
+          await refuses(users.save(user), 'UNSAFE_SAVE', /field initialiser/);
+        }
+        expect(await cells(table)).to.eql(['admin']);
+      });
+
       it('does not stand in the way of an assignment', async () => {
         const save = async (user, expected) => {
           await repository().save(user);
@@ -137,6 +151,36 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
     await plain.save(plain.merge(await plain.findOneBy({ id: 1 }), stale));
     expect(await cells()).to.eql(['r9']);
   });
+
+  it('is safe for a shallow copy of an entity whose roles were since replaced', async () => {
+    const user = await plain.findOneBy({ id: 1 });
+    const stale = { ...user, name: 'a' };
+    await plain.save(Object.assign(user, { roles: 'r1' }));
+    await plain.save(stale);
+    expect(await cells()).to.eql(['r1']);
+  });
+
+  if (database.kind === 'postgres') {
+    it('is safe for a client that came from RETURNING', async () => {
+      for (const query of [
+        (builder, user) => builder.insert().values(user).orUpdate(['name'], ['id']),
+        (builder, user) =>
+          builder
+            .insert()
+            .values(Object.assign(user, { roles: ['admin'] }))
+            .orUpdate(['roles'], ['id']),
+        (builder, user) => builder.update().set({ name: 'a' }).whereEntity(user),
+      ]) {
+        await sql(`UPDATE plain SET roles = 'admin'`);
+        const user = plain.create({ id: 1, name: 'a' });
+        await query(plain.createQueryBuilder(), user).returning('*').execute();
+        expect(user.roles.roles).to.eql(['admin']);
+        await revoke();
+        await plain.save(Object.assign(user, { name: 'b' }));
+        expect(await cells()).to.eql(['r9']);
+      }
+    });
+  }
 
   it('copies the roles when a loaded entity is saved under another key', async () => {
     const user = await plain.findOneBy({ id: 1 });

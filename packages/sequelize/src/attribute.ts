@@ -1,24 +1,29 @@
-import { RespoError, type RespoClient } from '@respo/core';
+import { RespoError } from '@respo/core';
 import { takesDefault, writeCell } from '@respo/core/adapter';
+import { Utils } from 'sequelize';
 import { isRespoType } from './data-type.js';
+import { RoleFilter } from './filters.js';
 import type { Attribute, Instance, ModelClass } from './internals.js';
 import { Slot } from './slot.js';
 
-function get(
-  this: Instance,
-  key: string,
-  options?: { plain?: boolean },
-): RespoClient | string[] | undefined {
-  if (this.dataValues[key] === undefined) return undefined;
+function get(this: Instance, key: string, options?: { plain?: boolean }): unknown {
+  const value = this.dataValues[key];
+  if (value === undefined || isSql(value)) return value;
   const { client } = Slot.of(this, key).tracker;
   return options?.plain ? client.toJSON() : client;
 }
 
 function set(this: Instance, value: unknown, key: string): void {
+  if (Slot.onEdit && isSql(value)) return void (this.dataValues[key] = value);
   const useDefault = this.isNewRecord && value !== undefined && takesDefault(value);
   Slot.of(this, key).assign(
     useDefault ? this.constructor.getAttributes()[key]!.defaultValue : value,
   );
+}
+
+/** Whether a value is a `literal`, `fn` or `col`, which only a bulk call may write. */
+export function isSql(value: unknown): boolean {
+  return value instanceof Utils.SequelizeMethod && !(value instanceof RoleFilter);
 }
 
 const ACCESSORS = { get, set } as unknown as Pick<Attribute, 'get' | 'set'>;

@@ -19,7 +19,7 @@ import { ModelTable } from './table.js';
 type Rows<M extends Model> = WhereOptions<Attributes<M>> | 'all';
 
 /**
- * Gives a role to the rows that `findAll({ where })` selects, without loading instances: to all of them
+ * Gives a role to the rows that match, without loading instances or running hooks: to all of them
  * or, if a constraint forbids it for one, to none. Resolves to the number of rows changed.
  */
 export async function grantRole<M extends Model, Role extends string>(

@@ -1,5 +1,6 @@
 import { indexStatement } from '@respo/core/adapter';
 import type { QueryInterface, Transactionable } from 'sequelize';
+import { generatorOf } from './internals.js';
 
 /**
  * On Postgres, makes the index that `hasRole` and `hasPermission` use, unless it is there already.
@@ -14,7 +15,11 @@ export async function createRespoIndex(
   if (sequelize.getDialect() !== 'postgres') return;
   const { tableName, schema } =
     typeof table === 'string' ? { tableName: table, schema: undefined } : table;
-  await sequelize.query(indexStatement(schema ? [schema, tableName] : [tableName], column), {
+  // With `quoteIdentifiers: false`, Postgres has stored the names in lower case.
+  const stored = (name: string): string =>
+    generatorOf(sequelize).quoteIdentifier(name) === name ? name.toLowerCase() : name;
+  const path = schema ? [schema, tableName] : [tableName];
+  await sequelize.query(indexStatement(path.map(stored), stored(column)), {
     transaction,
   });
 }

@@ -1,6 +1,6 @@
 import { RespoError } from '@respo/core';
 import type { Dialect } from '@respo/core/adapter';
-import type { Sequelize } from 'sequelize';
+import type { Options, Sequelize } from 'sequelize';
 
 /** The SQL that a database speaks. Throws for one on which roles could not be kept safe. */
 export function dialectOf(sequelize: Sequelize): Dialect {
@@ -11,4 +11,12 @@ export function dialectOf(sequelize: Sequelize): Dialect {
     'ERR_RESPO_USAGE',
     `Roles columns work on postgres, mysql, mariadb and sqlite; this database is "${dialect}".`,
   );
+}
+
+/** A value that is equal for connections that are set up for one database. */
+export function databaseOf(sequelize: Sequelize): unknown {
+  const { host, port, database } = sequelize.config;
+  const { storage, replication } = (sequelize as unknown as { options: Options }).options;
+  const inMemory = dialectOf(sequelize) === 'sqlite' && (storage ?? ':memory:') === ':memory:';
+  return inMemory || replication ? sequelize : JSON.stringify([host, port, database, storage]);
 }

@@ -19,7 +19,7 @@ export class RoleFilter extends Utils.SequelizeMethod {
     throw new RespoError(
       'ERR_RESPO_USAGE',
       `${this.name} works only in a where, as the value of a roles attribute: by itself, or under ` +
-        'Op.not, Op.and or Op.or.',
+        'Op.not, Op.and or Op.or, beside no empty condition.',
     );
   }
 }

@@ -40,6 +40,7 @@ export type ModelClass = ModelStatic<Model> & {
 /** The static methods that we wrap, on each model that has a roles column. */
 export interface Statics {
   build(this: ModelClass, ...args: unknown[]): unknown;
+  bulkCreate(this: ModelClass, records: Values[], options?: Values): Promise<Instance[]>;
   update(this: ModelClass, values: Values, options?: Values): Promise<[number, Instance[]?]>;
   upsert(this: ModelClass, values: Values, options?: Values): Promise<[Instance, boolean | null]>;
 }

@@ -1,9 +1,9 @@
-import { readCell, wrap, writeCell } from '@respo/core/adapter';
-import { Utils } from 'sequelize';
+import { wrap } from '@respo/core/adapter';
 import { roleFieldsOf } from './attribute.js';
+import { wrapBulkMethods } from './bulk-methods.js';
 import { refuseClassFields } from './class-field.js';
-import type { Instance, ModelClass, Statics, Values } from './internals.js';
-import { Slot } from './slot.js';
+import type { Instance, ModelClass, Statics } from './internals.js';
+import { settle, Slot } from './slot.js';
 
 const prepared = new WeakSet<ModelClass>();
 
@@ -67,78 +67,5 @@ function flagChanges(instance: Instance, keys: readonly string[]): void {
     if (instance.dataValues[key] === undefined) continue;
     const slot = Slot.existing(instance, key) ?? (instance.changed(key) && Slot.of(instance, key));
     if (slot) slot.mirror();
-  }
-}
-
-/** Takes what `dataValues` holds as stored, so that no later save writes it again. */
-function settle(instance: Instance, key: string): void {
-  instance._previousDataValues[key] = instance.dataValues[key];
-  instance.changed(key, false);
-  Slot.existing(instance, key)?.load();
-}
-
-function wrapBulkMethods(statics: Statics, keys: readonly string[]): void {
-  // With `validate: false`, no setter sees the values.
-  wrap(
-    statics,
-    'update',
-    (original) =>
-      async function (values, options) {
-        const cells = { ...values };
-        for (const key of keys) {
-          const value = cells[key];
-          if (value !== undefined && !(value instanceof Utils.SequelizeMethod))
-            cells[key] = writeCell(value);
-        }
-        const result = await original.call(this, cells, options);
-        for (const instance of options?.individualHooks ? (result[1] ?? []) : []) {
-          for (const key of keys.filter((each) => cells[each] !== undefined)) {
-            settle(instance, key);
-          }
-        }
-        return result;
-      },
-  );
-  wrap(
-    statics,
-    'upsert',
-    (original) =>
-      async function (values, options) {
-        const result = await original.call(this, values, options);
-        const [instance] = result;
-        const fields = options?.fields as string[] | undefined;
-        const kept = keys.filter(
-          (key) => values[key] === undefined || fields?.includes(key) === false,
-        );
-        const returned =
-          this.sequelize.getDialect() === 'postgres' && (options?.returning ?? true) === true;
-        if (kept.length > 0 && !returned) await readKept(this, instance, kept, values, options);
-        for (const key of keys) settle(instance, key);
-        return result;
-      },
-  );
-}
-
-/** After an upsert that gave no roles, the instance shows the default, while the row may have kept others. */
-async function readKept(
-  model: ModelClass,
-  instance: Instance,
-  keys: string[],
-  values: Values,
-  options: Values | undefined,
-): Promise<void> {
-  const primaryKey = model.primaryKeyAttributes.map((key) => [key, values[key]] as const);
-  const known = primaryKey.length > 0 && primaryKey.every(([, value]) => value != null);
-  const row =
-    known &&
-    ((await model.unscoped().findOne({
-      attributes: keys,
-      where: Object.fromEntries(primaryKey),
-      transaction: options?.transaction as undefined,
-      ...{ raw: true, paranoid: false, useMaster: true, hooks: false },
-    })) as Values | null);
-  for (const key of keys) {
-    if (row) instance.dataValues[key] = readCell(row[key]);
-    else delete instance.dataValues[key];
   }
 }

@@ -22,7 +22,7 @@ export function renderFilters(generator: Generator, dialect: Dialect): void {
 
     const render = (part: unknown): string => {
       if (part instanceof RoleFilter) return part.sql(dialect, column);
-      if (!filterIn(part)) return stock(part) || '1 = 1';
+      if (!filterIn(part)) return stock(part) || filter.toString();
       if (Array.isArray(part)) filter.toString();
       return join(termsOf(part as object), 'AND');
     };

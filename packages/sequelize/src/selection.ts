@@ -13,12 +13,6 @@ export function select(
   where: unknown,
   reach: 'visible' | 'hidden too',
 ): Selection {
-  if (model.primaryKeyAttributes.length === 0) {
-    throw new RespoError(
-      'ERR_RESPO_USAGE',
-      `${model.name} has no primary key to tell its rows apart.`,
-    );
-  }
   const visibleOnly = reach === 'visible' && where !== 'all';
   const scope = (model.scoped || visibleOnly ? model._scope : undefined) ?? {};
   const partial = ['limit', 'offset', 'group', 'having'].find((key) => scope[key] !== undefined);

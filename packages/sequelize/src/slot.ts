@@ -1,4 +1,13 @@
-import { hiddenField, isSameKey, readCell, Tracker, writeCell } from '@respo/core/adapter';
+import { RespoError } from '@respo/core';
+import {
+  hiddenField,
+  isSameKey,
+  readCell,
+  requireSameDatabase,
+  Tracker,
+  writeCell,
+} from '@respo/core/adapter';
+import { databaseOf } from './dialect.js';
 import type { Instance } from './internals.js';
 
 const slots = hiddenField<readonly Slot[]>();
@@ -16,6 +25,9 @@ export class Slot {
   #displaced: Tracker[] = [];
   #queries = 0;
   #inserted = false;
+
+  /** Set while a bulk call builds its instance, and told of each edit. */
+  static onEdit: ((instance: Instance, key: string) => void) | undefined;
 
   /** The slot of an attribute, whether or not it was selected. */
   static of(instance: Instance, key: string): Slot {
@@ -95,7 +107,14 @@ export class Slot {
     const value = instance.dataValues[key];
     if (value === this.#mirrored || this.#queries > 0) return;
     const flagged = instance.changed(key) && !this.#tracker.isChanged;
-    if (flagged && value !== instance._previousDataValues[key]) return this.assign(value);
+    if (flagged && value !== instance._previousDataValues[key]) {
+      if (this.#mirrored !== undefined || instance.isNewRecord) return this.assign(value);
+      throw new RespoError(
+        'ERR_RESPO_UNSAFE_SAVE',
+        `${instance.constructor.name}.${key} was changed in dataValues, or on the instance that this one is ` +
+          'a clone of, so there is no telling an edit from an assignment. Use the attribute of a loaded instance.',
+      );
+    }
     this.#tracker.refresh(readCell(value));
     this.#mirrored = value;
     if (this.#tracker.isChanged) this.#show();
@@ -126,12 +145,22 @@ export class Slot {
   }
 
   #use(tracker: Tracker): Tracker {
-    tracker.listen(() => tracker === this.#tracker && this.#changed());
+    tracker.listen(() => {
+      if (tracker !== this.#tracker) return;
+      Slot.onEdit?.(this.instance, this.key);
+      this.#changed();
+    });
     return tracker;
   }
 
   #owns({ column, holder }: Tracker): boolean {
-    return column === this.key && isSameKey(rowOf(holder as Instance), rowOf(this.instance));
+    const source = holder as Instance;
+    if (column !== this.key || !isSameKey(rowOf(source), rowOf(this.instance))) return false;
+    requireSameDatabase(
+      databaseOf(source.constructor.sequelize),
+      databaseOf(this.instance.constructor.sequelize),
+    );
+    return true;
   }
 }
 
@@ -139,4 +168,11 @@ export class Slot {
 function rowOf({ constructor: model, isNewRecord, dataValues }: Instance): unknown[] | undefined {
   if (isNewRecord !== false || model.primaryKeyAttributes.length === 0) return undefined;
   return [model.getTableName(), ...model.primaryKeyAttributes.map((key) => dataValues[key])];
+}
+
+/** Takes what `dataValues` holds as stored, so that no later save writes it again. */
+export function settle(instance: Instance, key: string): void {
+  instance._previousDataValues[key] = instance.dataValues[key];
+  instance.changed(key, false);
+  Slot.existing(instance, key)?.load();
 }

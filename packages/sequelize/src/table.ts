@@ -1,5 +1,5 @@
 import {
-  keyConditions,
+  KeySql,
   queued,
   readCell,
   type Dialect,
@@ -10,6 +10,7 @@ import {
   type Table,
 } from '@respo/core/adapter';
 import {
+  DataTypes,
   literal,
   Op,
   QueryTypes,
@@ -53,18 +54,25 @@ export class ModelTable implements Table {
     const { model, transaction } = this;
     const { conditions, ...selection } = this.selection;
     const qualified = (field: string): string => `${this.#quote(model.name)}.${this.#quote(field)}`;
-    const keys = this.#key.map(({ field }) => qualified(field!));
-    const ours = this.#keyConditions(page, keys);
+    const keySql = this.#keySql(qualified);
+    const keys = keySql.selected;
+    const ours = keySql.conditions(page, (part) => this.#generator.escape(part));
     if (page.condition) ours.push(page.condition(this.dialect, qualified(this.field)));
     const level = page.lock ? lockOf(transaction) : undefined;
 
     const rows = (await model.unscoped().findAll({
       ...selection,
-      attributes: [qualified(this.field), ...keys].map(
-        (column, index) => [literal(column), `respo_${index}`] as const,
-      ),
-      where: { [Op.and]: [...conditions, ...ours.map((sql) => literal(sql))] },
-      order: literal(keys.join(', ')),
+      // The aliases are inside the literals, where `minifyAliases` leaves them alone.
+      attributes: [qualified(this.field), ...keys].map((sql, index) =>
+        literal(`${sql} AS respo_${index}`),
+      ) as unknown as string[],
+      // Each in parentheses of its own, or an OR in a literal would get out of the others.
+      where: {
+        [Op.and]: [...conditions, ...ours.map((sql) => literal(sql))].map((each) => ({
+          [Op.and]: [each],
+        })),
+      },
+      order: literal(keySql.order.join(', ')),
       limit: page.limit,
       lock: level && { level, of: model },
       transaction,
@@ -87,8 +95,11 @@ export class ModelTable implements Table {
         `${this.#quote(updatedAt.field!)} = ${this.#generator.escape(new Date(), updatedAt)}`,
       );
     }
-    const keyColumns = this.#key.map(({ field }) => this.#quote(field!));
-    const where = [...this.#keyConditions({ keys }, keyColumns), condition(dialect, column)];
+    const keySql = this.#keySql((field) => this.#quote(field));
+    const where = [
+      ...keySql.conditions({ keys }, (part) => this.#generator.escape(part)),
+      condition(dialect, column),
+    ];
     const table = this.#generator.quoteTable(model.getTableName());
     return model.sequelize.query(
       `UPDATE ${table} SET ${assignments.join(', ')} WHERE ${where.join(' AND ')}`,
@@ -107,10 +118,12 @@ export class ModelTable implements Table {
     return this.dialect === 'sqlite' ? queued(model.sequelize, run) : run();
   }
 
-  #keyConditions(page: Pick<Page, 'after' | 'keys'>, columns: readonly string[]): string[] {
-    return keyConditions(page, columns, (value, index) =>
-      this.#generator.escape(value, this.#key[index]),
-    );
+  #keySql(name: (field: string) => string): KeySql {
+    const columns = this.#key.map(({ field, type }) => ({
+      sql: name(field!),
+      isEnum: type instanceof DataTypes.ENUM,
+    }));
+    return new KeySql(this.dialect, columns);
   }
 
   #quote(name: string): string {

@@ -29,6 +29,12 @@ describeOnDatabases('Sequelize models', (database) => {
       'User',
       {
         name: DataTypes.STRING,
+        plan: {
+          type: DataTypes.VIRTUAL,
+          set() {
+            this.roles.addRole('editor', model);
+          },
+        },
         logins: { type: DataTypes.INTEGER, defaultValue: 0 },
         roles: { type: DataTypes.RESPO, field: 'role_names', defaultValue: ['default'] },
       },
@@ -131,7 +137,7 @@ describeOnDatabases('Sequelize models', (database) => {
     expect([await cells(), roles.toString()]).to.eql([['r9'], 'r9']);
   });
 
-  it('take setDataValue, and a flagged change of dataValues, as an assignment', async () => {
+  it('take setDataValue as an assignment, and refuse a clone that has only the changed string', async () => {
     const [user, other] = [await User.findByPk(1), await User.findByPk(1)];
     user.roles.addRole('r1', model);
     user.setDataValue('roles', 'r2');
@@ -139,8 +145,8 @@ describeOnDatabases('Sequelize models', (database) => {
     expect(await cells()).to.eql(['r2']);
     other.dataValues.roles = 'r3';
     other.changed('roles', true);
-    await other.save();
-    expect(await cells()).to.eql(['r3']);
+    await refuses(other.save(), 'UNSAFE_SAVE', /clone/);
+    expect(await cells()).to.eql(['r2']);
   });
 
   it('never store roles that `fields` kept out of a create', async () => {
@@ -177,8 +183,9 @@ describeOnDatabases('Sequelize models', (database) => {
       User.update({ roles: null }, { where: { id: 1 }, validate: false }),
       'INVALID_VALUE',
     );
-    await User.update({ roles: literal('name') }, { where: { id: 1 }, validate: false });
+    await User.update({ roles: literal('name') }, { where: { id: 1 } });
     expect((await cells())[0]).to.equal('ann');
+    await refuses(() => User.build({ roles: literal('name') }), 'INVALID_VALUE');
   });
 
   it("show the row's roles, not the default, after an upsert without them", async () => {
@@ -186,6 +193,27 @@ describeOnDatabases('Sequelize models', (database) => {
     expect([await cells(), user.roles.toString()]).to.eql([['admin'], 'admin']);
     const [unknown] = await User.upsert({ name: 'b' }, { returning: false });
     expect(unknown.roles).to.equal(undefined);
+  });
+
+  it('refuse a setter that edits roles in a bulk call', async () => {
+    await refuses(
+      User.update({ name: 'a', plan: 'pro' }, { where: { id: 1 } }),
+      'UNSAFE_SAVE',
+      /setter/,
+    );
+    await refuses(User.upsert({ id: 1, plan: 'pro' }), 'UNSAFE_SAVE');
+    await (await User.findByPk(1)).update({ plan: 'pro' });
+    expect(await cells()).to.eql(['admin,editor']);
+  });
+
+  it('show no roles that bulkCreate may not have stored', async () => {
+    const create = async (id, options) =>
+      (await User.bulkCreate([{ id, name: 'a', roles: 'owner' }], options))[0].roles?.toString();
+    expect(await create(2, { fields: ['id', 'name'] })).to.equal('default');
+    expect(await create(1, { ignoreDuplicates: true })).to.equal(undefined);
+    expect(await create(1, { updateOnDuplicate: ['name'] })).to.equal(undefined);
+    expect(await cells()).to.eql(['admin', 'default']);
+    expect(await create(1, { updateOnDuplicate: ['roles'] })).to.equal('owner');
   });
 
   it('are safe when they come from an include', async () => {
@@ -272,6 +300,7 @@ describeOnDatabases('Sequelize models', (database) => {
       { roles: [admin()] },
       { roles: { [Op.ne]: admin() } },
       { roles: { [Op.in]: [admin()] } },
+      { roles: { [Op.or]: [admin(), { [Op.or]: [] }] } },
     ];
     for (const where of places)
       await refuses(User.unscoped().count({ where }), 'USAGE', /hasRole works only/);
@@ -283,7 +312,10 @@ describeOnDatabases('Sequelize models', (database) => {
     await User.create({ id: 2, name: 'bob', logins: -1, roles: 'admin' });
     expect(await grantRole(User, { id: 2 }, 'r1', model)).to.equal(0);
     expect(await grantRole(User.scope('ann'), { name: 'bob' }, 'r1', model)).to.equal(0);
-    expect(await grantRole(User.scope('ann'), 'all', 'r2', model)).to.equal(1);
+    expect(
+      await grantRole(User.scope('ann'), literal("name = 'ann' OR name = 'bob'"), 'r2', model),
+    ).to.equal(1);
+    expect(await grantRole(User.scope('ann'), 'all', 'r2', model)).to.equal(0);
     expect(await grantRole(User, 'all', 'r3', model)).to.equal(2);
     expect(await revokeRole(User, { id: 2 }, 'admin', model)).to.equal(1);
     await refuses(grantRole(User.scope('first'), 'all', 'r4', model), 'USAGE', /"limit"/);

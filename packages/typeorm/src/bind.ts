@@ -1,4 +1,4 @@
-import { takesDefault, Tracker, writeCell } from '@respo/core/adapter';
+import { readCell, takesDefault, Tracker, writeCell } from '@respo/core/adapter';
 import type { ObjectLiteral } from 'typeorm';
 import { hasInitialiser, pastInitialiser } from './initialiser.js';
 import type { RoleColumn } from './role-column.js';
@@ -38,4 +38,25 @@ export function watchValue(column: RoleColumn, entity: ObjectLiteral): () => boo
   const describe = (): string | undefined => (takesDefault(value) ? undefined : writeCell(value));
   const before = describe();
   return () => column.get(entity) === value && describe() === before;
+}
+
+/**
+ * Notes what entities hold before a statement with a RETURNING clause. The function that it returns
+ * makes a client of each cell that TypeORM has since merged into them, which would pass for an assignment.
+ */
+export function watchReturned(
+  columns: readonly RoleColumn[],
+  entities: readonly ObjectLiteral[],
+): () => void {
+  const places = columns.flatMap((column) =>
+    entities.map((entity) => ({ column, entity, before: column.get(entity) })),
+  );
+  return () => {
+    for (const { column, entity, before } of places) {
+      const value = column.get(entity);
+      const tracker = Tracker.of(value);
+      if (value === before || tracker?.column) continue;
+      handOver(column, tracker ?? new Tracker(readCell(value)), entity, entity);
+    }
+  };
 }

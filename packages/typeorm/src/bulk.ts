@@ -2,9 +2,7 @@ import type { RespoModel } from '@respo/core';
 import {
   audit,
   changeRole,
-  checkWhere,
   chooseColumn,
-  refuseWhere,
   repair,
   type ColumnOption,
   type RepairOptions,
@@ -12,7 +10,6 @@ import {
   type Table,
 } from '@respo/core/adapter';
 import {
-  InstanceChecker,
   type FindManyOptions,
   type FindOptionsWhere,
   type ObjectLiteral,
@@ -21,6 +18,7 @@ import {
 import { dataSourceOf } from './internals.js';
 import { roleColumnsOf } from './role-column.js';
 import { EntityTable } from './table.js';
+import { checked } from './where.js';
 
 /** The rows to change: a `where` as for `find`, or `'all'`. */
 type Rows<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[] | 'all';
@@ -36,7 +34,7 @@ export async function grantRole<Entity extends ObjectLiteral, Role extends strin
   model: RespoModel<Role>,
   options: ColumnOption = {},
 ): Promise<number> {
-  const rows = { where: checked(where), withDeleted: where === 'all' };
+  const rows = { where: checked(where, repository.metadata), withDeleted: where === 'all' };
   return withTable(repository, rows, options, (table) => changeRole(table, 'grant', role, model));
 }
 
@@ -51,7 +49,7 @@ export async function revokeRole<Entity extends ObjectLiteral, Role extends stri
   model: RespoModel<Role>,
   options: ColumnOption = {},
 ): Promise<number> {
-  const rows = { where: checked(where), withDeleted: true };
+  const rows = { where: checked(where, repository.metadata), withDeleted: true };
   return withTable(repository, rows, options, (table) => changeRole(table, 'revoke', role, model));
 }
 
@@ -73,24 +71,6 @@ export function repairRoles<Entity extends ObjectLiteral>(
   return withTable(repository, { withDeleted: true }, options, (table) =>
     repair(table, model, options),
   );
-}
-
-function checked(where: unknown): FindManyOptions['where'] {
-  if (where === 'all') return undefined;
-  checkWhere(where, operandsOf);
-  if (InstanceChecker.isFindOperator(where)) refuseWhere('names no property');
-  return where as FindManyOptions['where'];
-}
-
-function operandsOf(value: object): unknown[] | undefined {
-  if (Array.isArray(value) && value.length === 0) refuseWhere('holds an empty list of conditions');
-  if (!InstanceChecker.isFindOperator(value)) return undefined;
-  if (value.type === 'raw')
-    return Object.values<unknown>(value.objectLiteralParameters ?? {}).flat();
-  if (value.type === 'isNull') return [];
-  // `In([])` matches no row, as it should, where an empty `And()` is dropped.
-  const operand: unknown = value.child ?? value.value;
-  return value.type === 'and' || value.type === 'or' ? [operand] : [operand].flat();
 }
 
 async function withTable<Entity extends ObjectLiteral, Result>(

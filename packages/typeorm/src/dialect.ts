@@ -19,3 +19,14 @@ export function dialectOf({ options: { type } }: DataSource): Dialect {
     `Roles columns work on ${[...DIALECTS.keys()].join(', ')}; this data source is "${type}".`,
   );
 }
+
+/** A value that is equal for data sources that are set up for one database. */
+export function databaseOf(dataSource: DataSource): unknown {
+  const { url, host, port, database, replication } = dataSource.options as unknown as Record<
+    string,
+    unknown
+  >;
+  return database === ':memory:' || replication
+    ? dataSource
+    : JSON.stringify([url, host, port, database]);
+}

@@ -10,14 +10,30 @@ import { RoleColumn } from './role-column.js';
 class RoleFilter extends FindOperator<RespoClient> {
   #dialect: Dialect | undefined;
 
-  constructor(name: string, condition: Sql) {
-    super('raw', [] as never, true, true, (column) => {
-      if (this.#dialect) return condition(this.#dialect, column);
-      throw new RespoError(
-        'ERR_RESPO_USAGE',
-        `${name} works only in a where, as the value of a roles column.`,
-      );
-    });
+  constructor(
+    private readonly name: string,
+    condition: Sql,
+  ) {
+    super('raw', [] as never, false, true, (column) =>
+      condition(this.#dialect ?? this.#misused(), column),
+    );
+  }
+
+  /** Inside `In`, TypeORM sends the operator as a value, and pg calls this. */
+  toPostgres(): never {
+    return this.#misused();
+  }
+
+  /** The same, for the MySQL drivers. */
+  toSqlString(): never {
+    return this.#misused();
+  }
+
+  #misused(): never {
+    throw new RespoError(
+      'ERR_RESPO_USAGE',
+      `${this.name} works only in a where, as the value of a roles column: by itself, or in Not, And or Or.`,
+    );
   }
 
   override transformValue(transformer: ValueTransformer | ValueTransformer[]): void {

@@ -1,5 +1,12 @@
 import { RespoClient, RespoError } from '@respo/core';
-import { beganBlank, hiddenField, takesDefault, wrap, writeCell } from '@respo/core/adapter';
+import {
+  beganBlank,
+  hiddenField,
+  takesDefault,
+  Tracker,
+  wrap,
+  writeCell,
+} from '@respo/core/adapter';
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { RoleColumn } from './role-column.js';
 
@@ -18,20 +25,35 @@ class Initialiser {
 
   /** Whether `value` is the initialiser's own work, a program's, or could be either. */
   originOf(holder: object, value: unknown): 'initialiser' | 'program' | 'unsure' {
-    const untouched = beganBlank(this.sample)
+    const given = this.given.get(holder);
+    if (value === given) {
+      // A string that was assigned is the same value as an equal one from the initialiser.
+      return this.#isUntouched(value) && typeof value !== 'string' ? 'initialiser' : 'unsure';
+    }
+    if (typeof value === 'object' && suspects.get(value!)) return 'unsure';
+    if (given !== undefined) return 'program';
+    return this.couldBe(value, Object.getPrototypeOf(holder) === this.owner) ? 'unsure' : 'program';
+  }
+
+  /** Whether the initialiser could have made `value`; with `edited`, also if it was changed since. */
+  couldBe(value: unknown, edited: boolean): boolean {
+    if (beganBlank(this.sample)) return beganBlank(value);
+    if (value instanceof RespoClient !== this.sample instanceof RespoClient) return false;
+    return (edited && typeof value === 'object') || this.#isUntouched(value);
+  }
+
+  #isUntouched(value: unknown): boolean {
+    return beganBlank(this.sample)
       ? takesDefault(value)
       : writeCell(value) === writeCell(this.sample);
-    const given = this.given.get(holder);
-    if (given !== undefined) {
-      if (value !== given) return 'program';
-      // A string that was assigned is the same value as an equal one from the initialiser.
-      return untouched && typeof value !== 'string' ? 'initialiser' : 'unsure';
-    }
-    if (beganBlank(this.sample)) return beganBlank(value) ? 'unsure' : 'program';
-    const editable = typeof value === 'object' && Object.getPrototypeOf(holder) === this.owner;
-    const alike = value instanceof RespoClient === this.sample instanceof RespoClient;
-    return alike && (untouched || editable) ? 'unsure' : 'program';
   }
+}
+
+/** Values that an initialiser made, or may have made, wherever they are copied to. */
+const suspects = hiddenField<true>();
+
+function suspect(value: unknown): void {
+  if (typeof value === 'object' && value !== null) suspects.set(value, true);
 }
 
 const initialisers = new WeakMap<RoleColumn, Initialiser>();
@@ -48,7 +70,13 @@ export function watchInitialiser(column: RoleColumn, entity: EntityMetadata): vo
 
   const note = (holder: ObjectLiteral | undefined): void => {
     if (holder) initialiser.given.set(holder, holder[propertyName] ?? null);
+    suspect(holder?.[propertyName]);
   };
+  // `merge`, `preload` and `create` copy the property from another object, which may be a `new User()`.
+  wrap(column.column, 'setEntityValue', (original) => (target, value: unknown) => {
+    if (value != null && !Tracker.of(value) && initialiser.couldBe(value, false)) suspect(value);
+    original.call(column.column, target, value);
+  });
   wrap(entity, 'create', (original) => (runner, options) => {
     const made = original.call(entity, runner, options) as ObjectLiteral;
     if (!options?.fromDeserializer) note(column.holderOf(made));
@@ -89,8 +117,8 @@ export function isInitialValue(column: RoleColumn, entity: ObjectLiteral, value:
   const { entityMetadata, propertyPath } = column.column;
   throw new RespoError(
     'ERR_RESPO_UNSAFE_SAVE',
-    `${entityMetadata.name}.${propertyPath} has a field initialiser, and this object stands for a ` +
-      'stored row that it was not loaded from, so the initialiser could wipe the stored roles. ' +
-      'Load the entity first, make it with repository.create(), or remove the initialiser.',
+    `${entityMetadata.name}.${propertyPath} has a field initialiser, from which these roles may ` +
+      'come, and they would wipe the stored ones. Edit an entity that was loaded, assign an array ' +
+      'of names, or remove the initialiser.',
   );
 }

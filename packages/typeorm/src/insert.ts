@@ -1,6 +1,6 @@
 import { record, takesDefault, Tracker, writeCell } from '@respo/core/adapter';
 import type { ObjectLiteral, QueryRunner } from 'typeorm';
-import { handOver, watchValue } from './bind.js';
+import { handOver, watchReturned, watchValue } from './bind.js';
 import type { InsertBuilder } from './internals.js';
 import { roleColumnsOf, Saving, type RoleColumn } from './role-column.js';
 import { journalOf } from './subscriber.js';
@@ -12,13 +12,13 @@ const unsettled = new WeakMap<InsertBuilder, Settle[]>();
 
 /** Builds the SQL of an INSERT, in which a roles column with no value takes its default. */
 export function buildInsert(builder: InsertBuilder, build: () => string): string {
-  const { mainAlias, valuesSet } = builder.expressionMap;
+  const { mainAlias, valuesSet, returning } = builder.expressionMap;
   const columns = roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined);
   if (columns.length === 0) return build();
 
   const rows = Array.isArray(valuesSet) ? (valuesSet as ObjectLiteral[]) : [valuesSet ?? {}];
   const settles = columns.flatMap((column) => rows.map((row) => planSettle(builder, column, row)));
-  unsettled.set(builder, settles.flat());
+  unsettled.set(builder, [...settles.flat(), watchReturned(columns, returning ? rows : [])]);
   for (const column of columns) column.inserting = true;
   try {
     return build();
@@ -48,7 +48,7 @@ function planSettle(builder: InsertBuilder, column: RoleColumn, row: ObjectLiter
   if ((onIgnore || onUpdate) && !overwrites) return [];
 
   const loaded = Tracker.of(value);
-  const own = sent && loaded && column.owns(loaded, row) ? loaded : undefined;
+  const own = sent && loaded && column.isFrom(loaded, row) ? loaded : undefined;
   const tracker = own ?? new Tracker(column.defaultCell ?? '');
   if (!own && sent && cell !== undefined) tracker.assign(cell);
   const change = tracker.plan(true);

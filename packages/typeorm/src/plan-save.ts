@@ -1,6 +1,5 @@
-import { RespoError } from '@respo/core';
 import { Tracker, writeCell } from '@respo/core/adapter';
-import type { DataSource, ObjectLiteral } from 'typeorm';
+import type { DataSource } from 'typeorm';
 import { isInitialValue, pastInitialiser } from './initialiser.js';
 import { dataSourceOf, type Executor, type Subject } from './internals.js';
 import { handOver } from './bind.js';
@@ -53,7 +52,7 @@ function planUpdate(subject: Subject, column: RoleColumn, executor: Executor): v
   const row = subject.databaseEntity ?? entity;
   const cell = writeCell(value);
   const stored = subject.databaseEntity && Tracker.of(column.get(subject.databaseEntity));
-  const own = ownTracker(column, value, row);
+  const own = column.ownTracker(value, entity, row);
   if (!own && isInitialValue(column, entity, value)) {
     column.unset(entity);
     pastInitialiser(column, entity);
@@ -69,18 +68,6 @@ function planUpdate(subject: Subject, column: RoleColumn, executor: Executor): v
   if (safe && own && stored) own.plan().applyTo(stored.cell);
   const seen = (stored ?? own)?.cell ?? '';
   setChange(subject, column, new Updating(entity, { row, seen, safe, queryRunner }));
-}
-
-/** The tracker of `value`, if it is the client of this very row. */
-function ownTracker(column: RoleColumn, value: unknown, row: ObjectLiteral): Tracker | undefined {
-  const tracker = Tracker.of(value);
-  if (!tracker || column.owns(tracker, row)) return tracker;
-  if (!column.isKeyless(tracker)) return undefined;
-  throw new RespoError(
-    'ERR_RESPO_UNSAFE_SAVE',
-    `${column.column.entityMetadata.name}.${column.column.propertyPath} was read without the ` +
-      'primary key, so it may be a stale copy of this row, or of another. Select the key too.',
-  );
 }
 
 function hasSubscriber(dataSource: DataSource, loaded: Tracker | undefined): boolean {

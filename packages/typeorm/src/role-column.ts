@@ -1,14 +1,17 @@
-import { RespoClient } from '@respo/core';
+import { RespoClient, RespoError } from '@respo/core';
 import {
+  hiddenField,
   isSameKey,
   readCell,
+  requireSameDatabase,
   takesDefault,
   Tracker,
   writeCell,
   type Dialect,
 } from '@respo/core/adapter';
 import type { EntityMetadata, ObjectLiteral, ValueTransformer } from 'typeorm';
-import type { Column } from './internals.js';
+import { databaseOf } from './dialect.js';
+import { dataSourceOf, type Column } from './internals.js';
 import { toDatabase } from './transformer.js';
 
 /** A value that `save` hands to its own INSERT or UPDATE, in place of the entity's. */
@@ -23,9 +26,10 @@ export class RoleColumn implements ValueTransformer {
   /** Set while an INSERT is being built: only there does a missing value mean the default. */
   inserting = false;
   readonly #id: string;
+  readonly #database: unknown;
   readonly #keyColumns: readonly Column[];
   /** The client that a save last gave to each entity, in place of the one that it was loaded with. */
-  readonly successors = new WeakMap<object, Tracker>();
+  readonly successors = hiddenField<Tracker>();
 
   constructor(
     readonly column: Column,
@@ -33,6 +37,7 @@ export class RoleColumn implements ValueTransformer {
     readonly dialect: Dialect,
   ) {
     this.#id = `${entity.tablePath} ${column.databaseName}`;
+    this.#database = databaseOf(dataSourceOf(entity));
     this.#keyColumns = entity.primaryColumns;
     this.defaultCell = cellOfDefault(column.default);
   }
@@ -72,22 +77,34 @@ export class RoleColumn implements ValueTransformer {
   /** Notes that an entity's client belongs to the row whose key `row` has now. */
   bind(tracker: Tracker, entity: ObjectLiteral, row: ObjectLiteral): void {
     tracker.holder = entity;
-    tracker.column = this.#id;
+    tracker.column = this;
     tracker.key = this.#keyOf(row);
   }
 
-  /**
-   * Whether a client came from this column of `row`. One that a saved assignment has displaced no
-   * longer counts, so that assigning it back restores its roles.
-   */
-  owns(tracker: Tracker, row: ObjectLiteral): boolean {
-    if (tracker.column !== this.#id || !isSameKey(tracker.key, this.#keyOf(row))) return false;
-    return (this.successors.get(tracker.holder!) ?? tracker) === tracker;
+  /** The tracker of `value`, if that is the client of this very row. Throws if there is no telling. */
+  ownTracker(value: unknown, entity: ObjectLiteral, row: ObjectLiteral): Tracker | undefined {
+    const tracker = Tracker.of(value);
+    if (!tracker) return undefined;
+    const source = tracker.column as RoleColumn | undefined;
+    if (source && source.#id !== this.#id) return undefined;
+    if (!source || !isSameKey(tracker.key, tracker.key)) {
+      throw new RespoError(
+        'ERR_RESPO_UNSAFE_SAVE',
+        `${this.column.entityMetadata.name}.${this.column.propertyPath} was read without the ` +
+          'primary key, so it may be a stale copy of this row, or of another. Select the key too.',
+      );
+    }
+    if (!isSameKey(tracker.key, this.#keyOf(row))) return undefined;
+    requireSameDatabase(source.#database, this.#database);
+    // Assigning back a client that a saved assignment has displaced restores its roles.
+    const displaced =
+      tracker.holder === entity && (this.successors.get(entity) ?? tracker) !== tracker;
+    return displaced ? undefined : tracker;
   }
 
-  /** Whether a client came from this column, by a query that left out some of the primary key. */
-  isKeyless(tracker: Tracker): boolean {
-    return tracker.column === this.#id && !isSameKey(tracker.key, tracker.key);
+  /** Whether a client was loaded from this column of `row`, through this data source. */
+  isFrom(tracker: Tracker, row: ObjectLiteral): boolean {
+    return tracker.column === this && isSameKey(tracker.key, this.#keyOf(row));
   }
 
   #keyOf(row: ObjectLiteral): unknown {

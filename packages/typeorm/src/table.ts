@@ -1,5 +1,5 @@
 import {
-  keyConditions,
+  KeySql,
   queued,
   readCell,
   refuseWhere,
@@ -37,10 +37,12 @@ export class EntityTable implements Table {
     if (this.options.where && query.expressionMap.wheres.length === 0) refuseWhere();
 
     const cell = `${ALIAS}.${this.column.column.propertyPath}`;
-    const keys = this.entity.primaryColumns.map(({ propertyPath }) => `${ALIAS}.${propertyPath}`);
+    const keySql = this.#keySql(`${ALIAS}.`);
+    const keys = keySql.selected;
     query.select(cell, 'cell').orderBy().limit(page.limit).cache(false);
-    keys.forEach((key, index) => query.addSelect(key, `key_${index}`).addOrderBy(key));
-    const { conditions, parameters } = withParameters(page, keys);
+    for (const [index, key] of keys.entries()) query.addSelect(key, `key_${index}`);
+    for (const column of keySql.order) query.addOrderBy(column);
+    const { conditions, parameters } = withParameters(page, keySql);
     if (page.condition) conditions.push(page.condition(this.dialect, cell));
     for (const condition of conditions) query.andWhere(condition);
     if (page.lock) lockRows(query, this.runner, this.dialect);
@@ -54,8 +56,7 @@ export class EntityTable implements Table {
 
   async write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
     const { column } = this.column;
-    const keyPaths = this.entity.primaryColumns.map(({ propertyPath }) => propertyPath);
-    const { conditions, parameters } = withParameters({ keys }, keyPaths);
+    const { conditions, parameters } = withParameters({ keys }, this.#keySql(''));
     const { affected } = await this.runner.manager
       .createQueryBuilder()
       .update<ObjectLiteral>(this.entity.target)
@@ -77,15 +78,23 @@ export class EntityTable implements Table {
     // On SQLite there is one query runner for everybody.
     return this.dialect === 'sqlite' ? queued(dataSourceOf(this.runner), run) : run();
   }
+
+  #keySql(prefix: string): KeySql {
+    const columns = this.entity.primaryColumns.map(({ propertyPath, type }) => ({
+      sql: prefix + propertyPath,
+      isEnum: type === 'enum' || type === 'simple-enum',
+    }));
+    return new KeySql(this.dialect, columns);
+  }
 }
 
 function withParameters(
   page: Pick<Page, 'after' | 'keys'>,
-  columns: readonly string[],
+  keySql: KeySql,
 ): { conditions: string[]; parameters: ObjectLiteral } {
   const parameters: ObjectLiteral = {};
   let count = 0;
-  const conditions = keyConditions(page, columns, (value) => {
+  const conditions = keySql.conditions(page, (value) => {
     const name = `respo_key_${count++}`;
     parameters[name] = value;
     return `:${name}`;

@@ -1,6 +1,6 @@
 import { isOneOf, readCell, saveRow, Tracker, writeCell, type Change } from '@respo/core/adapter';
 import { UpdateResult, type ObjectLiteral, type QueryRunner } from 'typeorm';
-import { handOver, watchValue } from './bind.js';
+import { handOver, watchReturned, watchValue } from './bind.js';
 import type { UpdateBuilder } from './internals.js';
 import { lockRows } from './lock.js';
 import { roleColumnsOf, Saving, type RoleColumn } from './role-column.js';
@@ -28,15 +28,20 @@ type Send = (builder: UpdateBuilder) => Promise<UpdateResult>;
 
 /** Sends an UPDATE. If it is a save's, and changes roles, it does so by compare-and-set. */
 export async function update(builder: UpdateBuilder, send: Send): Promise<UpdateResult> {
-  const { mainAlias, valuesSet } = builder.expressionMap;
+  const { mainAlias, valuesSet, returning, whereEntities } = builder.expressionMap;
+  const columns = roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined);
   const marked: Marked[] = [];
-  for (const column of roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined)) {
+  for (const column of columns) {
     const mark = valuesSet && column.get(valuesSet);
     if (mark instanceof Updating) marked.push({ column, mark });
     // TypeORM 1 keeps operators from the transformer, and would store one as JSON.
     else if (mark !== undefined && typeof mark !== 'function') writeCell(mark);
   }
-  return marked.length > 0 ? updateMarked(builder, marked, send) : send(builder);
+  if (marked.length > 0) return updateMarked(builder, marked, send);
+  const bindReturned = watchReturned(columns, returning ? whereEntities : []);
+  const result = await send(builder);
+  bindReturned();
+  return result;
 }
 
 interface Marked {
@@ -73,8 +78,8 @@ async function updateMarked(
 
 function changeOf({ column, mark: { entity, plan } }: Marked): Change {
   const value = column.get(entity);
-  const tracker = Tracker.of(value);
-  if (tracker && column.owns(tracker, plan.row)) return tracker.plan(!plan.safe);
+  const own = column.ownTracker(value, entity, plan.row);
+  if (own) return own.plan(!plan.safe);
 
   const copy = new Tracker(plan.seen).assign(writeCell(value));
   const change = copy.plan();
@@ -98,7 +103,8 @@ async function readCells(
     .createQueryBuilder(mainAlias!.metadata.target, 'respo_row')
     .select([])
     .withDeleted()
-    .whereInIds(whereEntities);
+    // The key alone: after each attempt, TypeORM merges the row's version and update time into this object.
+    .whereInIds(mainAlias!.metadata.getEntityIdMap(whereEntities[0]));
   for (const [index, { column }] of marked.entries()) {
     query.addSelect(`respo_row.${column.column.propertyPath}`, `cell_${index}`);
   }

@@ -7,6 +7,7 @@ function entitiesWith(rolesColumn) {
     @PrimaryGeneratedColumn() id;
     @Column({ type: 'varchar', length: 100, unique: true }) name;
     @DeleteDateColumn() deletedAt;
+    @typeorm.VersionColumn({ default: 1 }) version;
   }
   @Entity('users')
   class User extends Person {

@@ -13,7 +13,7 @@ export function readCell(value: unknown): string {
 
 /** The stored form of what a program assigned: a client, a string or an array of names. */
 export function writeCell(value: unknown): string {
-  if (value instanceof RespoClient) return value.toString();
+  if (isClient(value)) return value.toString();
   if (typeof value === 'string' || Array.isArray(value)) return splitCell(cellOf(value)).join();
   throw new RespoError(
     'ERR_RESPO_INVALID_VALUE',
@@ -23,10 +23,28 @@ export function writeCell(value: unknown): string {
 
 /** Whether a value on a new row asks for the column's default: none, or an untouched `new RespoClient()`. */
 export function takesDefault(value: unknown): boolean {
-  return value === undefined || (value instanceof RespoClient && clientInternals.isBlank(value));
+  return value === undefined || (isClient(value) && clientInternals.isBlank(value));
 }
 
 /** Whether a value began as `new RespoClient()`, whatever was added to it since. */
 export function beganBlank(value: unknown): boolean {
-  return value instanceof RespoClient && clientInternals.wasBlank(value);
+  return isClient(value) && clientInternals.wasBlank(value);
+}
+
+/**
+ * Whether a value is a client. Throws for what a cloning library makes of one: that prints the roles,
+ * but has lost the private fields that hold them, and would be saved as no roles.
+ */
+export function isClient(value: unknown): value is RespoClient {
+  if (!(value instanceof RespoClient)) return false;
+  try {
+    if (value['stored'] === value.toString()) return true;
+  } catch {
+    // It has no private fields at all.
+  }
+  throw new RespoError(
+    'ERR_RESPO_INVALID_VALUE',
+    'This RespoClient was cloned field by field, as class-transformer and lodash do, and has lost ' +
+      'its roles. Save the entity that was loaded, or leave the roles out of the clone.',
+  );
 }

@@ -1,3 +1,5 @@
+import { RespoError } from '../errors.js';
+
 /**
  * Whether two primary keys, each a value or a list of values, name one row. A key with a part missing
  * names none. Drivers give one number as `7`, `7n` or `'7'`, so those are the same.
@@ -12,4 +14,17 @@ export function isSameKey(a: unknown, b: unknown): boolean {
 
 function textOf(part: unknown): string {
   return typeof part === 'object' ? JSON.stringify(part) : `${part as string}`;
+}
+
+/**
+ * Throws unless a client comes from the database that it is saved to. Otherwise the two rows may be one,
+ * as on a replica, and a copy would bring back revoked roles; or two, and a merge would copy nothing.
+ */
+export function requireSameDatabase(source: unknown, target: unknown): void {
+  if (source === target) return;
+  throw new RespoError(
+    'ERR_RESPO_UNSAFE_SAVE',
+    'These roles were read from a row with the same key in another database, which may or may not ' +
+      'be a replica. To copy them, assign `client.roles`; to edit them, load the row from this database.',
+  );
 }

@@ -1,7 +1,8 @@
+import { isSameKey } from './row-key.js';
 import { isOneOf, rewritten, type Dialect, type Sql } from './sql.js';
 import { refuseIfStalled } from './stalled.js';
 
-/** The values of a row's primary key, as the driver gave them. */
+/** The values of a row's primary key, as `KeySql` selects them. */
 export type Key = readonly unknown[];
 
 /** A row's key and its roles cell. */
@@ -41,7 +42,8 @@ export async function* pagesOf(
 ): AsyncGenerator<KeyedCell[]> {
   for (let { after } = options; ;) {
     const rows = await table.read({ ...options, after, limit: PAGE_SIZE });
-    yield rows;
+    // A join in the selection can repeat a row.
+    yield rows.filter(({ key }, index) => !isSameKey(key, rows[index - 1]?.key));
     if (rows.length < PAGE_SIZE) return;
     after = rows.at(-1)!.key;
   }
@@ -72,33 +74,4 @@ export async function rewrite(
     refuseIfStalled(stalls);
     rows = await table.read({ keys, limit: PAGE_SIZE, lock: true });
   }
-}
-
-/**
- * The SQL conditions for a page's `after` and `keys`. `columns` names the key's columns, and `value`
- * turns the value of the one at `index` into SQL.
- */
-export function keyConditions(
-  { after, keys }: Pick<Page, 'after' | 'keys'>,
-  columns: readonly string[],
-  value: (value: unknown, index: number) => string,
-): string[] {
-  const conditions: string[] = [];
-  if (after) {
-    const values = after.map(value);
-    // The first condition lets MariaDB use the key's index, which it does not for a comparison of rows.
-    conditions.push(
-      `${columns[0]} >= ${values[0]}`,
-      `(${columns.join(', ')}) > (${values.join(', ')})`,
-    );
-  }
-  if (keys && columns.length === 1) {
-    conditions.push(`${columns[0]} IN (${keys.map(([id]) => value(id, 0)).join(', ')})`);
-  } else if (keys) {
-    const rows = keys.map((key) =>
-      key.map((part, index) => `${columns[index]} = ${value(part, index)}`).join(' AND '),
-    );
-    conditions.push(`((${rows.join(') OR (')}))`);
-  }
-  return conditions;
 }

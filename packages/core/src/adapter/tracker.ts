@@ -1,4 +1,5 @@
 import { clientInternals, RespoClient, type Edit } from '../client.js';
+import { isClient } from './codec.js';
 import { checkedMerge, merge } from './merge.js';
 import { netEffect, without, type Step } from './steps.js';
 
@@ -30,8 +31,8 @@ export class Tracker {
   readonly client: RespoClient;
   /** The cell as the row last held it, as far as we know. */
   cell: string;
-  /** The table and column of the row, and its key, in a form of the adapter's choice. */
-  column: string | undefined = undefined;
+  /** The column and the key of the row, in a form of the adapter's choice. */
+  column: unknown = undefined;
   key: unknown = undefined;
   /** The entity that the client was made for. */
   holder: object | undefined = undefined;
@@ -40,9 +41,7 @@ export class Tracker {
 
   /** The tracker of `value`, if it is a client that belongs to a row. */
   static of(value: unknown): Tracker | undefined {
-    return value instanceof RespoClient
-      ? (clientInternals.watcher(value) as Tracker | undefined)
-      : undefined;
+    return isClient(value) ? (clientInternals.watcher(value) as Tracker | undefined) : undefined;
   }
 
   constructor(cell: string) {

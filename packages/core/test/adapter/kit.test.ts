@@ -8,7 +8,8 @@ import {
   indexStatement,
   isOneOf,
   isSameKey,
-  keyConditions,
+  KeySql,
+  requireSameDatabase,
   queued,
   readCell,
   refuseWhere,
@@ -153,23 +154,59 @@ describe('The adapter kit', () => {
   });
 
   it('writes conditions for keys of one column and of several', () => {
-    expect(keyConditions({ after: [1], keys: [[2], [3]] }, ['a'], String)).to.eql([
-      'a >= 1',
-      '(a) > (1)',
+    const [one, two] = [['a'], ['a', 'b']].map(
+      (names) =>
+        new KeySql(
+          'sqlite',
+          names.map((sql) => ({ sql })),
+        ),
+    );
+    expect(one.conditions({ after: [1], keys: [[2], [3]] }, String)).to.eql([
+      'a > 1',
       'a IN (2, 3)',
     ]);
     expect(
-      keyConditions(
+      two.conditions(
         {
+          after: [5, 6],
           keys: [
             [1, 2],
             [3, 4],
           ],
         },
-        ['a', 'b'],
         String,
       ),
-    ).to.eql(['((a = 1 AND b = 2) OR (a = 3 AND b = 4))']);
+    ).to.eql(['a >= 5 AND (a > 5 OR b > 6)', '((a = 1 AND b = 2) OR (a = 3 AND b = 4))']);
+    expect(() => new KeySql('sqlite', [])).to.throw('no primary key');
+  });
+
+  it('reads keys as text, and on MySQL orders an ENUM as text', () => {
+    const columns = [
+      { sql: 'a', isEnum: true },
+      { sql: 'b', isEnum: false },
+    ];
+    const [postgres, mysql, sqlite] = ['postgres', 'mysql', 'sqlite'].map(
+      (dialect) => new KeySql(dialect, columns),
+    );
+    expect([postgres.order, mysql.order]).to.eql([
+      ['a', 'b'],
+      ['CONCAT(a)', 'b'],
+    ]);
+    expect([postgres, mysql, sqlite].map(({ selected }) => selected[1])).to.eql([
+      'CAST(b AS TEXT)',
+      'CONCAT(b)',
+      "CASE typeof(b) WHEN 'integer' THEN CAST(b AS TEXT) ELSE b END",
+    ]);
+  });
+
+  it('refuses a client that was cloned field by field, or read from another database', () => {
+    const client = new RespoClient('admin');
+    for (const target of [new RespoClient(), Object.create(RespoClient.prototype)]) {
+      for (const use of [writeCell, takesDefault])
+        expect(() => use(Object.assign(target, client))).to.throw('cloned');
+    }
+    requireSameDatabase('a', 'a');
+    expect(() => requireSameDatabase('a', 'b')).to.throw('another database');
   });
 
   it("runs one owner's work in turn, also after a failure", async () => {

@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 import { expect } from 'chai';
-import { audit, changeRole, keyConditions, readCell, repair } from '@respo/core/adapter';
+import { audit, changeRole, KeySql, readCell, repair } from '@respo/core/adapter';
 import { codeOf, model } from './site';
 
 /** A table in SQLite. `beforeWrite` stands for another writer, who gets between a read and a write. */
@@ -11,9 +11,11 @@ function tableOf(cells, beforeWrite = () => {}) {
   const insert = database.prepare('INSERT INTO t (roles) VALUES (?)');
   for (const cell of cells) insert.run(cell);
   const where = (page, condition) =>
-    ['1', ...keyConditions(page, ['id'], String), condition?.('sqlite', 'roles') ?? '1'].join(
-      ' AND ',
-    );
+    [
+      '1',
+      ...new KeySql('sqlite', [{ sql: 'id' }]).conditions(page, String),
+      condition?.('sqlite', 'roles') ?? '1',
+    ].join(' AND ');
   const table = {
     dialect: 'sqlite',
     transactions: 0,
@@ -85,6 +87,12 @@ describe('Work on many rows', () => {
       once('CREATE TRIGGER no BEFORE UPDATE ON t BEGIN SELECT RAISE(IGNORE); END'),
     );
     expect(await codeOf(repair(table, model, {}))).to.equal('ERR_RESPO_UNSAFE_SAVE');
+  });
+
+  it('counts a row once, however often a join repeats it', async () => {
+    const table = tableOf(['a', 'a']);
+    const read = async (page) => (await table.read(page)).flatMap((row) => [row, row]);
+    expect((await audit({ ...table, read }, model)).rows).to.equal(2);
   });
 
   it('audits and repairs', async () => {
