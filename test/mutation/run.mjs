@@ -11,7 +11,12 @@ const PARTS = {
   },
   resolution: {
     source: 'compiler/{bitmap,build-model,constraints,hierarchy,principles}.ts',
-    tests: ['resolution.test.ts', 'compiler/diagnostics.test.ts', 'compiler/language.test.ts'],
+    tests: [
+      'resolution-edges.test.ts',
+      'resolution.test.ts',
+      'compiler/diagnostics.test.ts',
+      'compiler/language.test.ts',
+    ],
   },
 };
 
@@ -28,6 +33,8 @@ const optionsFor = (name, { source, tests }) => ({
   disableTypeChecks: false,
   cleanTempDir: 'always',
   concurrency: 1,
+  // The compiler's tests compile as they load. Without this, its mutants would crash that and not count.
+  ignoreStatic: name === 'resolution',
   // A mutant that allocates for ever should die soon, and not take the machine's memory.
   testRunnerNodeArgs: ['--max-old-space-size=512'],
   timeoutMS: 3000,
