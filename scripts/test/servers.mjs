@@ -64,7 +64,7 @@ async function startEmbeddedPostgres() {
   try {
     // The package's install script makes the libraries' links, and npm may be set not to run it.
     const native = dirname(dirname(initdb));
-    execFileSync(process.execPath, [join(native, '../scripts/hydrate-symlinks.js')]);
+    execFileSync(process.execPath, ['scripts/hydrate-symlinks.js'], { cwd: dirname(native) });
     if (process.getuid?.() === 0) {
       // Postgres refuses to run as root, and another user may not be able to read the checkout.
       const copy = join(folder, 'native');
