@@ -26,7 +26,7 @@ async function withEachOrm(database, fill, work) {
 async function indexAgainstLike(database) {
   const fill = async (app) => {
     await app.sql(
-      `INSERT INTO users (id, name, roles) SELECT n, n, CASE WHEN n % 1000 = 0 THEN 'r1,admin' ELSE 'default,r' || n % 50 END FROM generate_series(1, ${LARGE}) n`,
+      `INSERT INTO users (id, name, roles) SELECT n, n, CASE WHEN n % 1000 = 0 THEN 'r1,owner' ELSE 'default,r' || n % 50 END FROM generate_series(1, ${LARGE}) n`,
     );
     await app.createIndex('users', 'roles');
     await app.sql('VACUUM ANALYZE users');
@@ -34,14 +34,32 @@ async function indexAgainstLike(database) {
   await withEachOrm(database, fill, async (orm, app) => {
     const counting = (roles) => async () =>
       assert.equal(await app.users.count({ roles }), LARGE / 1000);
-    const { like, indexed } = await medians(
-      { like: counting(app.like('%admin%')), indexed: counting(app.hasRole('admin', model)) },
-      ROUNDS * 3,
+    const likes = {
+      // What it takes to find a whole name in a tidy cell.
+      'LIKE for the whole name': app.or(
+        ...['owner', 'owner,%', '%,owner', '%,owner,%'].map(app.like),
+      ),
+      // The cheapest there is, and wrong: it would match `co_owner` too.
+      "LIKE '%owner%'": app.like('%owner%'),
+    };
+    const contenders = Object.entries({ ...likes, indexed: app.hasRole('owner', model) }).map(
+      ([name, where]) => [name, counting(where)],
     );
-    const figures = `LIKE ${like.toFixed(1)} ms, indexed ${indexed.toFixed(2)} ms`;
-    console.log(
-      `${orm}, postgres, ${LARGE} rows of which 0.1% match: ${figures}, ${(like / indexed).toFixed(0)} times as fast`,
-    );
+    const repeated = {};
+    for (const [name, count] of contenders)
+      Object.assign(repeated, await medians({ [name]: count }, ROUNDS * 3));
+    // In turns, the indexed query mostly follows a scan of the whole table, which empties the CPU's caches.
+    const inTurns = await medians(Object.fromEntries(contenders), ROUNDS * 3);
+    for (const [how, times] of Object.entries({ 'each repeated': repeated, 'in turns': inTurns })) {
+      console.log(
+        `${orm}, postgres, ${LARGE} rows of which 0.1% match, ${how}: indexed ${times.indexed.toFixed(2)} ms`,
+      );
+      for (const name of Object.keys(likes)) {
+        console.log(
+          `  ${name}: ${times[name].toFixed(1)} ms, ${(times[name] / times.indexed).toFixed(0)} times as long`,
+        );
+      }
+    }
   });
 }
 

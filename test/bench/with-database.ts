@@ -1,5 +1,6 @@
 import { openDatabase } from '../adapters/support/databases';
 import { SERVERS } from '../support/databases';
+import { seededRandom } from './peers/random';
 
 export const quick = process.argv.includes('--quick');
 
@@ -24,8 +25,11 @@ export async function withDatabase(kind, work) {
 /** Lets the contenders take turns, and gives the median of each in milliseconds. */
 export async function medians(contenders, rounds) {
   const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] }));
+  const random = seededRandom(1);
   for (let round = -1; round < rounds; round++) {
-    entries.push(entries.shift());
+    // In a fixed order, one contender would always collect the garbage of the same other one.
+    for (let left = entries.length; left > 0; left--)
+      entries.push(...entries.splice(random(left), 1));
     for (const { run, times } of entries) {
       const start = performance.now();
       await run();
