@@ -74,7 +74,7 @@ export function watchInitialiser(column: RoleColumn, entity: EntityMetadata): vo
   };
   // `merge`, `preload` and `create` copy the property from another object, which may be a `new User()`.
   wrap(column.column, 'setEntityValue', (original) => (target, value: unknown) => {
-    if (value != null && !Tracker.of(value) && initialiser.couldBe(value, false)) suspect(value);
+    if (value != null && initialiser.couldBe(value, false) && !Tracker.of(value)) suspect(value);
     original.call(column.column, target, value);
   });
   wrap(entity, 'create', (original) => (runner, options) => {

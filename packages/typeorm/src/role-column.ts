@@ -62,8 +62,8 @@ export class RoleColumn implements ValueTransformer {
 
   /** The object that has the property: the entity, or the one that is embedded in it. */
   holderOf(entity: ObjectLiteral): ObjectLiteral | undefined {
-    const path = this.column.embeddedMetadata?.parentPropertyNames ?? [];
-    return path.reduce<ObjectLiteral | undefined>(
+    if (!this.column.embeddedMetadata) return entity;
+    return this.column.embeddedMetadata.parentPropertyNames.reduce<ObjectLiteral | undefined>(
       (holder, name) => (holder?.[name] ?? undefined) as ObjectLiteral | undefined,
       entity,
     );
