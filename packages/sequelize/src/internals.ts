@@ -41,6 +41,7 @@ export type ModelClass = ModelStatic<Model> & {
 export interface Statics {
   build(this: ModelClass, ...args: unknown[]): unknown;
   bulkCreate(this: ModelClass, records: Values[], options?: Values): Promise<Instance[]>;
+  runHooks(this: ModelClass, name: string, ...args: unknown[]): Promise<void>;
   update(this: ModelClass, values: Values, options?: Values): Promise<[number, Instance[]?]>;
   upsert(this: ModelClass, values: Values, options?: Values): Promise<[Instance, boolean | null]>;
 }

@@ -1,5 +1,6 @@
 import { wrap } from '@respo/core/adapter';
 import { roleFieldsOf } from './attribute.js';
+import { refuseBulkHookEdits } from './bulk-hooks.js';
 import { wrapBulkMethods } from './bulk-methods.js';
 import { refuseClassFields } from './class-field.js';
 import type { Instance, ModelClass, Statics } from './internals.js';
@@ -17,6 +18,7 @@ export function prepareModel(model: ModelClass): void {
   prepared.add(model);
   wrapInstanceMethods(model.prototype as unknown as Instance, keys);
   wrapBulkMethods(model as unknown as Statics, keys);
+  refuseBulkHookEdits(model as unknown as Statics, keys);
   refuseClassFields(model, keys);
 }
 

@@ -206,6 +206,30 @@ describeOnDatabases('Sequelize models', (database) => {
     expect(await cells()).to.eql(['admin,editor']);
   });
 
+  for (const [rows, second] of [
+    ['alike', 'admin'],
+    ['different', 'admin,r1'],
+  ]) {
+    it(`refuse a hook that edits roles in a bulk update of rows that are ${rows}`, async () => {
+      await User.create({ id: 2, name: 'bob', roles: second });
+      const update = (name) => User.update({ name }, { where: {}, individualHooks: true });
+      User.addHook('beforeUpdate', 'demote', (user) => {
+        if (user.roles.hasRole('admin', model) && user.name === 'gone')
+          user.roles.removeRole('admin', model);
+      });
+      try {
+        await refuses(update('gone'), 'UNSAFE_SAVE', /beforeUpdate hook of User edits roles/);
+        expect(await cells('users', 'name')).to.eql(['ann', 'bob']);
+        await update('kept');
+        expect(await cells('users', 'name')).to.eql(['kept', 'kept']);
+        await (await User.findByPk(1)).update({ name: 'gone' });
+        expect(await cells()).to.eql(['', second]);
+      } finally {
+        User.removeHook('beforeUpdate', 'demote');
+      }
+    });
+  }
+
   it('show no roles that bulkCreate may not have stored', async () => {
     const create = async (id, options) =>
       (await User.bulkCreate([{ id, name: 'a', roles: 'owner' }], options))[0].roles?.toString();
