@@ -1,4 +1,5 @@
 import { ApolloDriver } from '@nestjs/apollo';
+import { Injectable, Scope } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import {
   GqlExecutionContext,
@@ -82,6 +83,28 @@ for (const platform of ['express', 'fastify']) {
       }
       return { ask, url };
     }
+
+    it('keeps the demand of a method that a request-scoped resolver rebinds', async () => {
+      @Resolver('Post')
+      @Injectable({ scope: Scope.REQUEST })
+      class Scoped {
+        constructor() {
+          this.views = this.views.bind(this);
+        }
+        @ResolveField() @RequireRole('admin') views() {
+          return 9;
+        }
+      }
+      const { ask } = await serve({ resolvers: [Scoped], fieldResolverEnhancers: ['guards'] });
+      expect(await ask('{ post { title views } }', as('pro_user'))).to.eql({
+        post: { title: 'Hello', views: null },
+        codes: ['FORBIDDEN'],
+      });
+      expect(await ask('{ post { views } }', as('admin'))).to.eql({
+        post: { views: 9 },
+        codes: [],
+      });
+    });
 
     it('judges each field, and finds the user once', async () => {
       let calls = 0;

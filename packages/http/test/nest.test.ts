@@ -236,6 +236,33 @@ for (const platform of ['express', 'fastify']) {
       expect(await call('admin', 'graphql', {}, { req: message }, {})).to.equal('ran');
     });
 
+    for (const [where, providers] of Object.entries({ no: [], a: [GLOBAL_GUARD] })) {
+      it(`runs no method that a request-scoped controller rebinds, with ${where} global guard`, async () => {
+        let runs = 0;
+        @Controller({ scope: Scope.REQUEST })
+        class Scoped {
+          constructor() {
+            this.bound = this.bound.bind(this);
+            this.wrapped = () => Scoped.prototype.wrapped.call(this);
+          }
+          @Get('bound') @RequireRole('admin') bound() {
+            runs++;
+          }
+          @Get('wrapped') @RequireRole('admin') wrapped() {
+            runs++;
+          }
+          @Get('kept') @RequireRole('admin') kept() {}
+          @Get('plain') plain() {}
+        }
+        const statuses = await serve({ controllers: [Scoped], providers });
+        expect(await statuses('/bound', 'pro_user', 'admin')).to.eql([500, 500]);
+        expect(await statuses('/wrapped', 'pro_user')).to.eql([500]);
+        expect(runs).to.equal(0);
+        expect(await statuses('/kept', 'pro_user', 'admin')).to.eql([403, 200]);
+        expect(await statuses('/plain', 'pro_user')).to.eql([200]);
+      });
+    }
+
     describe('does not start with', () => {
       it('an unknown name, and says where it stands', async () => {
         @Controller({ scope: Scope.REQUEST })

@@ -4,6 +4,7 @@ import type { Demand } from '../demand.js';
 interface Metadata {
   defineMetadata(key: string, value: unknown, target: object, property?: PropertyKey): void;
   getMetadata(key: string, target: object): unknown;
+  getMetadataKeys(target: object): unknown[];
   getOwnMetadata(key: string, target: object, property?: PropertyKey): unknown;
 }
 const reflect = Reflect as unknown as Metadata;
@@ -45,6 +46,11 @@ export function setPublic(target: object): void {
 /** Whether this very class or method is marked. A subclass is not opened by its parent. */
 export function isPublic(target: object): boolean {
   return reflect.getOwnMetadata(PUBLIC, target) === true;
+}
+
+/** Whether a function carries nothing of any decorator, not even its route, as after `bind`. */
+export function isUndecorated(method: object): boolean {
+  return reflect.getMetadataKeys(method).length === 0;
 }
 
 // The rest reads keys that are internal to Nest, which has no public way to ask. Tests pin each one.

@@ -11,6 +11,7 @@ import {
   isPublic,
   skipsFieldGuards,
 } from './metadata.js';
+import { refuseRebinding } from './rebinding.js';
 
 /** Nest's record of a controller or a provider. */
 type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
@@ -64,6 +65,7 @@ export class RouteCheck {
     if (written.length > demandsOn((wrapper.instance as Record<string, object>)[name]!).length) {
       throw usageError(`${where} is rebound on the instance, which makes Nest drop its guards.`);
     }
+    if (written.length > 0 && !wrapper.isDependencyTreeStatic()) refuseRebinding(owner);
     if (!wrapper.host?.injectables.has(RespoDemandGuard)) {
       throw usageError(
         `${where} has a demand, and Nest attaches guards only where the class itself is the ` +
