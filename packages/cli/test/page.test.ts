@@ -29,19 +29,20 @@ describeInBrowser('respo graph --format html', (browser) => {
     for (const key of keys) await page.keyboard.press(key);
   };
   const chain = () => texts('.chain .link');
+  /** A scroll event replaces the cells at any moment, so `read` must find and read them in one go. */
+  const inGrid = (read) => page.locator('#grid').evaluate(read);
   /** The cells in view, each as its role, its permission and what it says. */
   const cells = () =>
-    page
-      .locator('#grid td')
-      .evaluateAll((all) =>
-        all.map((cell) => [
-          cell.closest('table').rows[0].cells[cell.cellIndex].title,
-          cell.parentElement.cells[0].title,
-          cell.ariaLabel,
-        ]),
-      );
+    inGrid((grid) =>
+      [...grid.querySelectorAll('td')].map((cell) => [
+        cell.closest('table').rows[0].cells[cell.cellIndex].title,
+        cell.parentElement.cells[0].title,
+        cell.ariaLabel,
+      ]),
+    );
   const activeIsInView = () =>
-    page.locator('#grid [aria-selected=true]').evaluate((cell) => {
+    inGrid((grid) => {
+      const cell = grid.querySelector('[aria-selected=true]');
       const [inner, box] = [cell.getBoundingClientRect(), cell.closest('#scroller')];
       const outer = box.getBoundingClientRect();
       return (
