@@ -16,6 +16,15 @@ const forbid = (files, message, ...patterns) => ({
   },
 });
 
+/** The rule for files of the compiler, which may not import from the `closed` folders beside them. */
+const inCompiler = (files, ...closed) =>
+  forbid(
+    [`packages/core/src/compiler/${files}`],
+    'The compiler runs without Node. Of its folders, only link imports another: review.',
+    '^(@respo/|node:)',
+    `/(${['adapter', 'node', ...closed].join('|')})/`,
+  );
+
 export default defineConfig(
   globalIgnores(['**/dist', '.cache', 'coverage', 'reports', '.stryker-tmp', 'test/fixtures/*/']),
   js.configs.recommended,
@@ -55,12 +64,11 @@ export default defineConfig(
     'The adapter kit imports only the model and the client.',
     '^(?!\\.\\.?/[^/]+$)',
   ),
-  forbid(
-    ['packages/core/src/compiler/**'],
-    'The compiler imports the model, and runs without Node.',
-    '^(@respo/|node:)',
-    '/(adapter|node)/',
-  ),
+  inCompiler('**'),
+  inCompiler('!(index|compile-*|define-policy).ts', 'read', 'link', 'review'),
+  inCompiler('read/**', 'link', 'review'),
+  inCompiler('link/**', 'read'),
+  inCompiler('review/**', 'read', 'link'),
   forbid(['packages/core/src/node/**'], 'Core imports no other package.', '^@respo/', '/adapter/'),
   forbid(
     ['packages/{cli,typeorm,sequelize,http}/src/**'],

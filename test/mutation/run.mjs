@@ -10,7 +10,7 @@ const PARTS = {
     tests: ['adapter/*.test.ts'],
   },
   resolution: {
-    source: 'compiler/{bitmap,build-model,constraints,hierarchy,principles}.ts',
+    source: 'compiler/**/{bitmap,build-model,constraints,hierarchy,principles}.ts',
     tests: [
       'resolution-edges.test.ts',
       'resolution.test.ts',

@@ -1,5 +1,10 @@
 import { pack, type PackedSet } from '../packed-set.js';
-import type { Span } from './permission-table.js';
+
+/** What a name in a list stands for: the indexes from `start` up to `end`. A wildcard is several. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
 
 /** A set of indexes below a fixed size, for working out what roles inherit. */
 export class Bitmap {

@@ -1,8 +1,8 @@
 import { RespoError, show, type Diagnostic } from '../errors.js';
 import type { RespoModel } from '../model.js';
 import { compileTree } from './compile-tree.js';
-import { decodePolicy } from './decode.js';
-import { parseYaml } from './parse-yaml.js';
+import { decodePolicy } from './read/decode.js';
+import { parseYaml } from './read/parse-yaml.js';
 
 /** The options of `compilePolicy`. */
 export interface CompileOptions {

@@ -1,11 +1,11 @@
 import type { Diagnostic } from '../errors.js';
 import type { RespoModel } from '../model.js';
-import { buildModel } from './build-model.js';
-import { checkConstraints } from './constraints.js';
-import { orderRoles } from './hierarchy.js';
-import { linkPolicy } from './link-policy.js';
-import { runPolicyTests } from './policy-tests.js';
-import { readPolicy } from './read-policy.js';
+import { buildModel } from './link/build-model.js';
+import { checkConstraints } from './link/constraints.js';
+import { orderRoles } from './link/hierarchy.js';
+import { linkPolicy } from './link/link-policy.js';
+import { runPolicyTests } from './link/policy-tests.js';
+import { readPolicy } from './link/read-policy.js';
 import type { Report } from './report.js';
 import type { Node } from './tree.js';
 

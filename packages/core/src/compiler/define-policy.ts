@@ -1,7 +1,7 @@
 import type { RespoModel } from '../model.js';
 import type { CompileOptions } from './compile-policy.js';
 import { compileTree } from './compile-tree.js';
-import { objectTree } from './object-tree.js';
+import { objectTree } from './read/object-tree.js';
 
 type OneOrMany<Name> = Name | readonly Name[];
 

@@ -1,10 +1,10 @@
 // What the `respo` command needs of this package. It is no public API: any release may change it.
 export { compileTree } from '../compiler/compile-tree.js';
-export { decodePolicy } from '../compiler/decode.js';
+export { decodePolicy } from '../compiler/read/decode.js';
 export { formatDiagnostic, type Paint } from '../compiler/format-diagnostic.js';
 export { LIMITS } from '../compiler/limits.js';
-export { parseYaml } from '../compiler/parse-yaml.js';
-export { collectionOf } from '../compiler/permission-table.js';
+export { parseYaml } from '../compiler/read/parse-yaml.js';
+export { collectionOf } from '../compiler/link/names/permission-table.js';
 export { printable } from '../compiler/printable.js';
 export type { ModelData } from '../model-data.js';
 export { constantOf, MAX_NAME_LENGTH } from '../names.js';

@@ -1,6 +1,6 @@
-import { RespoClient } from '../client.js';
-import { lookupOf, type RespoModel } from '../model.js';
-import { unpack } from '../packed-set.js';
+import { RespoClient } from '../../client.js';
+import { lookupOf, type RespoModel } from '../../model.js';
+import { unpack } from '../../packed-set.js';
 
 /** Why roles grant a permission, or that they do not. */
 export interface Explanation {

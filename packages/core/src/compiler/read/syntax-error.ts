@@ -1,6 +1,6 @@
-import { lookAlikeHint } from './look-alikes.js';
-import { printable } from './printable.js';
-import type { Report } from './report.js';
+import { lookAlikeHint } from '../look-alikes.js';
+import { printable } from '../printable.js';
+import type { Report } from '../report.js';
 
 /** A complaint of the `yaml` package. */
 export interface YamlFault {

@@ -1,9 +1,9 @@
 import { Composer, isAlias, isMap, isScalar, isSeq, type CST, type ParsedNode } from 'yaml';
-import { LIMITS, tooMany } from './limits.js';
-import { quote } from './printable.js';
-import type { Report } from './report.js';
+import { LIMITS, tooMany } from '../limits.js';
+import { quote } from '../printable.js';
+import type { Report } from '../report.js';
 import type { YamlFault } from './syntax-error.js';
-import type { Mapping, Node } from './tree.js';
+import type { Mapping, Node } from '../tree.js';
 
 const UNCLOSED = /^Missing closing|^Flow .* end with/;
 

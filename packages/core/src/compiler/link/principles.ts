@@ -1,5 +1,4 @@
-import type { Bitmap } from './bitmap.js';
-import type { Span } from './permission-table.js';
+import type { Bitmap, Span } from '../bitmap.js';
 
 /** Applies a policy's principles, which may form cycles and chains of any length. */
 export class Principles {

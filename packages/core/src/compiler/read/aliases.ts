@@ -1,7 +1,7 @@
-import { LIMITS } from './limits.js';
-import { quote } from './printable.js';
-import type { Report } from './report.js';
-import { isText, type Alias, type Mapping, type Node } from './tree.js';
+import { LIMITS } from '../limits.js';
+import { quote } from '../printable.js';
+import type { Report } from '../report.js';
+import { isText, type Alias, type Mapping, type Node } from '../tree.js';
 
 /** Puts each anchored value in the place of its aliases, shared and not copied, and applies `<<`. */
 export function resolveAliases(root: Node, report: Report): Node {

@@ -1,12 +1,11 @@
-import { checksumOf } from '../model-data.js';
-import { RespoModel } from '../model.js';
-import type { PackedSet } from '../packed-set.js';
-import { Bitmap } from './bitmap.js';
-import { LIMITS } from './limits.js';
+import { checksumOf } from '../../model-data.js';
+import { RespoModel } from '../../model.js';
+import type { PackedSet } from '../../packed-set.js';
+import { Bitmap, type Span } from '../bitmap.js';
+import { LIMITS } from '../limits.js';
 import type { LinkedPolicy } from './link-policy.js';
-import type { Span } from './permission-table.js';
 import { Principles } from './principles.js';
-import { START, type Report } from './report.js';
+import { START, type Report } from '../report.js';
 
 const byName = (a: readonly [string, unknown], b: readonly [string, unknown]): number =>
   a[0] < b[0] ? -1 : 1;

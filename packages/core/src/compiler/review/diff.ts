@@ -1,5 +1,5 @@
-import { lookupOf, type RespoModel } from '../model.js';
-import { unpack } from '../packed-set.js';
+import { lookupOf, type RespoModel } from '../../model.js';
+import { unpack } from '../../packed-set.js';
 
 /** What changes for those who hold one role. Every list is sorted. */
 export interface RoleChange {

@@ -1,8 +1,8 @@
-import { MAX_NAME_LENGTH, PERMISSION_NAME, ROLE_NAME } from '../names.js';
-import { lookAlikeHint } from './look-alikes.js';
-import { quote } from './printable.js';
-import type { Report } from './report.js';
-import type { Text } from './tree.js';
+import { MAX_NAME_LENGTH, PERMISSION_NAME, ROLE_NAME } from '../../../names.js';
+import { lookAlikeHint } from '../../look-alikes.js';
+import { quote } from '../../printable.js';
+import type { Report } from '../../report.js';
+import type { Text } from '../../tree.js';
 
 const RULES = {
   role: { pattern: ROLE_NAME, rule: 'Use only a-z, 0-9 and _, as in "pro_user".' },

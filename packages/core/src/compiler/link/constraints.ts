@@ -1,6 +1,6 @@
-import { Bitmap } from './bitmap.js';
+import { Bitmap } from '../bitmap.js';
 import type { LinkedPolicy } from './link-policy.js';
-import type { Report } from './report.js';
+import type { Report } from '../report.js';
 
 /** Reports each role that breaks a constraint by itself, but not those that only include such a role. */
 export function checkConstraints(

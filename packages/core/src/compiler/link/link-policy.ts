@@ -1,9 +1,10 @@
-import { collectionOf, PermissionTable, type Span } from './permission-table.js';
-import { quote } from './printable.js';
+import type { Span } from '../bitmap.js';
+import { collectionOf, PermissionTable } from './names/permission-table.js';
+import { quote } from '../printable.js';
 import type { WrittenPolicy } from './read-policy.js';
-import type { Report } from './report.js';
-import { RoleTable } from './role-table.js';
-import type { Text } from './tree.js';
+import type { Report } from '../report.js';
+import { RoleTable } from './names/role-table.js';
+import type { Text } from '../tree.js';
 
 export interface LinkedRole {
   readonly name: Text;

@@ -1,12 +1,12 @@
 import { Lexer, Parser, type CST } from 'yaml';
 import { resolveAliases } from './aliases.js';
 import { TreeComposer } from './compose.js';
-import { LIMITS, TOO_DEEP } from './limits.js';
+import { LIMITS, TOO_DEEP } from '../limits.js';
 import { LEXEMES_PER_DRAIN, ListDrain } from './list-drain.js';
-import { codePoint } from './printable.js';
-import { START, type Report } from './report.js';
+import { codePoint } from '../printable.js';
+import { START, type Report } from '../report.js';
 import { refuseSyntax } from './syntax-error.js';
-import { isNothing, type Node } from './tree.js';
+import { isNothing, type Node } from '../tree.js';
 
 /** One of these with text after it, which YAML 1.1, and so Python, reads as a new line. */
 const LINE_SEPARATOR = /[\u0085\u2028\u2029](?=.)/s;

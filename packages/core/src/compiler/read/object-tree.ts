@@ -1,7 +1,7 @@
-import { LIMITS, TOO_DEEP, TOO_LARGE, tooMany } from './limits.js';
-import { printable } from './printable.js';
-import { Report } from './report.js';
-import type { Node } from './tree.js';
+import { LIMITS, TOO_DEEP, TOO_LARGE, tooMany } from '../limits.js';
+import { printable } from '../printable.js';
+import { Report } from '../report.js';
+import type { Node } from '../tree.js';
 
 /** The tree of a policy written in code. It has no lines, so its messages give a path instead. */
 export function objectTree(policy: unknown): { root: Node; report: Report } {

@@ -1,8 +1,8 @@
-import { lookupOf, type RespoModel } from '../model.js';
-import { explain } from './explain.js';
+import { lookupOf, type RespoModel } from '../../model.js';
+import { explain } from '../review/explain.js';
 import type { LinkedPolicy } from './link-policy.js';
-import type { Span } from './permission-table.js';
-import type { Report } from './report.js';
+import type { Span } from '../bitmap.js';
+import type { Report } from '../report.js';
 
 /** Runs the tests that a policy holds. */
 export function runPolicyTests(policy: LinkedPolicy, model: RespoModel, report: Report): void {

@@ -1,7 +1,7 @@
-import { LIMITS, TOO_LARGE } from './limits.js';
-import { codePoint } from './printable.js';
-import { Report, START } from './report.js';
-import { textSource } from './source.js';
+import { LIMITS, TOO_LARGE } from '../limits.js';
+import { codePoint } from '../printable.js';
+import { Report, START } from '../report.js';
+import { textSource } from '../source.js';
 
 /** A policy's text as the compiler reads it, and a report that knows its lines. */
 export function decodePolicy(

@@ -1,14 +1,9 @@
-import { constantOf } from '../names.js';
+import { constantOf } from '../../../names.js';
+import type { Span } from '../../bitmap.js';
 import { Namespace } from './namespace.js';
-import type { Declaration } from './read-policy.js';
-import type { Report } from './report.js';
-import type { Text } from './tree.js';
-
-/** What a name in a list stands for: the indexes from `start` up to `end`. A wildcard is several. */
-export interface Span {
-  readonly start: number;
-  readonly end: number;
-}
+import type { Declaration } from '../read-policy.js';
+import type { Report } from '../../report.js';
+import type { Text } from '../../tree.js';
 
 /** A policy's permissions, numbered in sorted order, in which each collection lies together. */
 export class PermissionTable {

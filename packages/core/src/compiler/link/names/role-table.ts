@@ -1,7 +1,7 @@
 import { Namespace } from './namespace.js';
-import type { WrittenRole } from './read-policy.js';
-import type { Report } from './report.js';
-import type { Text } from './tree.js';
+import type { WrittenRole } from '../read-policy.js';
+import type { Report } from '../../report.js';
+import type { Text } from '../../tree.js';
 
 /** A policy's roles, numbered in sorted order, and their former names. */
 export class RoleTable {

@@ -1,8 +1,8 @@
 import { Parser, type CST } from 'yaml';
 import type { TreeComposer } from './compose.js';
-import { LIMITS, tooMany } from './limits.js';
-import type { Report } from './report.js';
-import type { List } from './tree.js';
+import { LIMITS, tooMany } from '../limits.js';
+import type { Report } from '../report.js';
+import type { List } from '../tree.js';
 
 export const LEXEMES_PER_DRAIN = 2048;
 

@@ -1,8 +1,8 @@
-import { nearestName } from '../nearest-name.js';
-import { lookAlikeHint } from './look-alikes.js';
-import { quote } from './printable.js';
-import type { Report } from './report.js';
-import { isNothing, isText, type Mapping, type Node, type Text } from './tree.js';
+import { nearestName } from '../../nearest-name.js';
+import { lookAlikeHint } from '../look-alikes.js';
+import { quote } from '../printable.js';
+import type { Report } from '../report.js';
+import { isNothing, isText, type Mapping, type Node, type Text } from '../tree.js';
 
 /** One kind of mapping in a policy. */
 export interface Shape<Key extends string> {

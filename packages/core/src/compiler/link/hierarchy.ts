@@ -1,5 +1,5 @@
 import type { LinkedRole } from './link-policy.js';
-import type { Report } from './report.js';
+import type { Report } from '../report.js';
 
 /**
  * The roles' indexes, each after all that it includes. An include that closes a cycle is reported and

@@ -1,7 +1,7 @@
-import { LIMITS, tooMany } from './limits.js';
-import type { Report } from './report.js';
+import { LIMITS, tooMany } from '../limits.js';
+import type { Report } from '../report.js';
 import { ShapeReader } from './shape-reader.js';
-import { isNothing, isText, type Node, type Text } from './tree.js';
+import { isNothing, isText, type Node, type Text } from '../tree.js';
 
 /** The keys of each mapping in a policy. The JSON Schema says the same to editors. */
 export const SHAPES = {
