@@ -74,16 +74,17 @@ describe('npm start', () => {
   }
 
   describeWithRealPolicies('on a real policy', () => {
-    it("prints what Kubernetes' roles may do", () => {
-      writeFileSync(join(folder, 'kubernetes.yml'), readRealFile('kubernetes.yml'));
-      const expected = JSON.parse(readRealFile('kubernetes.expected.json'));
-      const users = usersPrinted('kubernetes.yml');
-      expect(users).to.have.length(5);
-      for (const [cell, may] of users) {
-        const all = [...new Set(cell.split(',').flatMap((role) => expected[role]))].sort();
-        const more = all.length > 8 ? ` and ${all.length - 8} more` : '';
-        expect(may).to.equal(all.slice(0, 8).join(', ') + more);
-      }
-    });
+    for (const name of ['kubernetes', 'langfuse'])
+      it(`prints what the roles of ${name} may do`, () => {
+        writeFileSync(join(folder, 'real.yml'), readRealFile(`${name}.yml`));
+        const expected = JSON.parse(readRealFile(`${name}.expected.json`));
+        const users = usersPrinted('real.yml');
+        expect(users).to.have.length(5);
+        for (const [cell, may] of users) {
+          const all = [...new Set(cell.split(',').flatMap((role) => expected[role]))].sort();
+          const more = all.length > 8 ? ` and ${all.length - 8} more` : '';
+          expect(may).to.equal(all.slice(0, 8).join(', ') + more);
+        }
+      });
   });
 });

@@ -23,7 +23,10 @@ export async function createDatabase(kind) {
   const server = SERVERS[kind];
   if (!server) throw new Error(`No ${kind} server: run the tests with "npm test".`);
   const name = `respo_test_${randomBytes(6).toString('hex')}`;
-  await queryOnce(server, `CREATE DATABASE ${name}`);
+  await queryOnce(
+    server,
+    `CREATE DATABASE ${name}${kind === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}`,
+  );
   const url = new URL(server);
   url.pathname = `/${name}`;
   const force = kind === 'postgres' ? ' WITH (FORCE)' : '';

@@ -12,6 +12,8 @@ export const REAL_POLICIES = [
   'gcp',
   'gcp_nested',
   'hp_americas_small',
+  'langfuse',
+  'umami',
 ];
 
 /** The text of a file in the folder of real policies, gzipped there or not. */

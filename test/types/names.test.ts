@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { expect } from 'chai';
-import { HOSTILE, Project } from '../../packages/cli/test/project';
+import { HOSTILE, OWN_NAMES, Project } from '../../packages/cli/test/project';
 
 const CHECKS = `
 const client = new RespoClient();
@@ -57,6 +57,25 @@ const FILES = {
     });
     type Role = (typeof respoModel.roles)[number];
     type Permission = (typeof respoModel.permissions)[number];${CHECKS}`,
+  'own-names.ts': `${IMPORTS}
+    import { respoModel } from './own-model.js';
+    const { ROLES, PERMS } = respoModel;
+    const roles: ['Billing Admin', 'team.owner', 'view-only'] = [ROLES.BILLING_ADMIN, ROLES.TEAM__OWNER, ROLES.VIEW_ONLY];
+    const permissions: ['org:workflow:read', 'user.set-role', 'manage_users'] = [PERMS.ORG__WORKFLOW__READ, PERMS.USER__SET_ROLE, PERMS.MANAGE_USERS];
+    PERMS.TEAM__OWNER; // refused
+    ROLES.MANAGE_USERS; // refused
+    new RespoClient().hasRole('admin', respoModel); // refused
+    const declared = ['a', 'b:c:d', 'e.f.g', 'H.i', 'j.k-l', 'm/n.o', 'p.q', '2fa.r_1'] as const;
+    const granting = definePolicy({ permissions: declared, roles: [{ name: 'A b', permissions: ['*', 'b:*', 'b:c:*', 'e.f.*', 'm/*', 'm/n.*', 'p.all', '2fa.all'] }] });
+    const all: RespoModel<'A b', (typeof declared)[number] | 'p.all' | '2fa.all'> = granting;
+    const slash: 'm/n.o' = granting.PERMS.M__N__O;
+    granting.rolesWith('e.all'); // refused
+    granting.rolesWith('H.all'); // refused
+    granting.rolesWith('j.all'); // refused
+    granting.rolesWith('m/n.all'); // refused
+    definePolicy({ permissions: declared, roles: [{ name: 'r', permissions: ['b.*'] }] }); // refused
+    definePolicy({ permissions: declared, roles: [{ name: 'r', permissions: ['b:c:d:*'] }] }); // refused
+    definePolicy({ permissions: ['${'a:b-'.repeat(31)}c'], roles: [{ name: 'r', permissions: 'a:b-a:*' }] }).PERMS.${'A__B_'.repeat(31)}C;`,
   'policies.ts': `${IMPORTS}
     const kept = { permissions: ['a.b'], roles: [{ name: 'r', permissions: ['a.b'] }] } as const;
     const typed: RespoModel<'r', 'a.b' | 'a.all'> = definePolicy(kept);
@@ -84,6 +103,7 @@ for (const from of ['..', '../legacy']) {
       project.edit('Writes posts', JSON.stringify(HOSTILE));
       for (const out of ['respo-model.ts', 'model.mjs', 'model.cjs'])
         project.respo(`create --out ${out}`);
+      project.respo('create - --out own-model.ts', { input: OWN_NAMES });
       project.respo('create - --out empty.ts', { input: 'permissions: []\nroles: []' });
       for (const [name, code] of Object.entries(FILES)) project.write(name, code);
       service = ts.createLanguageService({

@@ -1,4 +1,4 @@
-import { unpack } from '@respo/core/internal';
+import { unpack, verbBetween } from '@respo/core/internal';
 import { byId, html, replace, type Child } from './dom.js';
 import type { Policy, Select, Selection } from './policy.js';
 
@@ -36,11 +36,10 @@ export class Details {
     }
     const steps = chain.map((name, index) => {
       const from = chain[index - 1];
-      const verb = from?.includes('.') ? 'implies' : name.includes('.') ? 'grants' : 'includes';
       return html(
         'li',
         {},
-        from && html('span', { class: 'verb' }, verb),
+        from && html('span', { class: 'verb' }, verbBetween(this.policy.model, from, name)),
         this.#link(name),
         this.#description(name),
       );
@@ -107,7 +106,9 @@ export class Details {
   /** A button that selects a name or, with a `partner` of the other kind, their cell. */
   #link(name: string, partner?: string): HTMLElement {
     const button = html('button', { class: 'link' }, name);
-    const [role, permission] = name.includes('.') ? [partner, name] : [name, partner];
+    const [role, permission] = this.policy.model.isPermission(name)
+      ? [partner, name]
+      : [name, partner];
     button.addEventListener('click', () => this.select(this.policy.find(role, permission)));
     return button;
   }

@@ -20,7 +20,7 @@ export function draw(policy: Policy, roles: readonly number[], room: number): SV
   // Across the page suits a chain; down the page suits a wide, flat hierarchy.
   let graph = arrange(policy, roles, 'LR');
   const overflow = ({ width = 0, height = 0 }: GraphLabel): number =>
-    Math.max(width / room, height / 480);
+    Math.max(width / room, height / (innerHeight * 0.4));
   if (overflow(graph.graph()) > 1) {
     const downward = arrange(policy, roles, 'TB');
     if (overflow(downward.graph()) < overflow(graph.graph())) graph = downward;

@@ -3,6 +3,7 @@ import { Details } from './details.js';
 import { byId } from './dom.js';
 import { Picture } from './picture.js';
 import { Policy, type Selection } from './policy.js';
+import { Printout } from './printout.js';
 import { search } from './search.js';
 import { Table } from './table.js';
 
@@ -14,6 +15,7 @@ const views = [
   new Details(policy, select),
 ] as const;
 const [table] = views;
+const printout = new Printout(policy);
 const permissionFilter = byId<HTMLInputElement>('permission-filter');
 const roleFilter = byId<HTMLInputElement>('role-filter');
 const hideEmpty = byId<HTMLInputElement>('hide-empty');
@@ -27,7 +29,9 @@ function select(selection: Selection): void {
     role: roles[selection.role ?? -1],
     permission: permissions[selection.permission ?? -1],
   };
-  const hash = Object.entries(names).flatMap(([key, name]) => (name ? [`${key}=${name}`] : []));
+  const hash = Object.entries(names).flatMap(([key, name]) =>
+    name ? [`${key}=${encodeURI(name)}`] : [],
+  );
   clearTimeout(addressTimer);
   addressTimer = setTimeout(() => {
     if (location.hash.slice(1) !== hash.join('&'))
@@ -47,6 +51,7 @@ function filter(): void {
   byId('shown').textContent =
     `${part(matches.rows, permissions)} permissions, ${part(matches.columns, roles)} roles`;
   table.showMatches(matches);
+  printout.matches = matches;
 }
 
 for (const input of [permissionFilter, roleFilter, hideEmpty])

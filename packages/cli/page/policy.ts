@@ -1,6 +1,6 @@
 import { RespoModel } from '@respo/core';
 import { explain } from '@respo/core/compiler';
-import { unpack, type ModelData } from '@respo/core/internal';
+import { conflictsOf, unpack, type ModelData } from '@respo/core/internal';
 
 /** A cell, or with one of the two, a whole column or row. Both are indexes into the model's names. */
 export interface Selection {
@@ -18,6 +18,7 @@ export class Policy {
   readonly includes: readonly (readonly number[])[];
   readonly includedBy: readonly (readonly number[])[];
   readonly #columns = new Map<number, { all: Set<number>; listed: Set<number> }>();
+  #conflicts: readonly string[] | undefined;
 
   constructor(readonly data: ModelData) {
     this.model = RespoModel.fromJSON(data);
@@ -53,10 +54,9 @@ export class Policy {
     return explain(this.model, [this.data.roles[role]!], this.data.permissions[permission]!).path;
   }
 
-  /** The roles that share a constraint with this one. */
+  /** The roles that nobody may hold beside this one. */
   rivals(role: number): number[] {
-    const members = this.data.exclusive.filter((group) => group.includes(role)).flat();
-    return [...new Set(members)].filter((other) => other !== role);
+    return unpack((this.#conflicts ??= conflictsOf(this.data))[role]!);
   }
 
   /** The selection that names stand for. An unknown name selects nothing. */

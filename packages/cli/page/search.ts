@@ -23,7 +23,7 @@ export function search(
       .flatMap((part) => (part.trim() ? [part.trim().split(/\s+/)] : []));
     if (options.length === 0) return undefined;
     return [...names.keys()].filter((index) => {
-      const text = `${names[index]} ${policy.model.describe(names[index]!)?.toLowerCase() ?? ''}`;
+      const text = `${names[index]} ${policy.model.describe(names[index]!) ?? ''}`.toLowerCase();
       return options.some((words) => words.every((word) => text.includes(word)));
     });
   };

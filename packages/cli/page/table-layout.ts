@@ -1,6 +1,6 @@
 import { CHARACTER_WIDTH } from './dom.js';
 
-export const ROW_HEIGHT = 28;
+export const ROW_HEIGHT = 24;
 const NARROW_COLUMN = 30;
 const PADDING = 26;
 
@@ -14,11 +14,12 @@ export interface Layout {
   readonly columns: number;
 }
 
-/** Fits a table with these names into a width, and into the height of the window. */
+/** Fits a table with these names into a width and a height. */
 export function layOut(
   permissions: readonly string[],
   roles: readonly string[],
   room: number,
+  height: number,
 ): Layout {
   const widest = (names: readonly string[]): number =>
     Math.ceil(names.reduce((most, { length }) => Math.max(most, length), 0) * CHARACTER_WIDTH) +
@@ -30,10 +31,10 @@ export function layOut(
   const isUpright = roles.length * roleWidth > rest;
   const share = Math.floor(rest / roles.length);
   const columnWidth = isUpright ? clamp(share, NARROW_COLUMN, 64) : clamp(share, roleWidth, 240);
-  const headHeight = isUpright ? Math.floor(Math.min(roleWidth, innerHeight * 0.3)) : 38;
+  const headHeight = isUpright ? Math.floor(Math.min(roleWidth, height * 0.25)) : 32;
   const columns = clamp(Math.floor(rest / columnWidth), 0, roles.length);
   const rows = Math.min(
-    Math.max(5, Math.floor((innerHeight - 170 - headHeight) / ROW_HEIGHT)),
+    Math.max(5, Math.floor((height - headHeight) / ROW_HEIGHT)),
     permissions.length,
   );
   // The names take what whole columns leave over, unless a few columns would end up far from them.

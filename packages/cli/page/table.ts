@@ -3,7 +3,11 @@ import type { Policy, Select, Selection } from './policy.js';
 import type { Matches } from './search.js';
 import { clamp, layOut, ROW_HEIGHT, scrolledTo, shortened } from './table-layout.js';
 
-const CELL_LABELS = { listed: 'granted', derived: 'granted indirectly' };
+/** For the page's padding and a scroll bar. */
+const MARGIN_BELOW = 28;
+
+/** What the mark in a cell says, in words. */
+export const CELL_LABELS = { listed: 'granted', derived: 'granted indirectly' };
 
 /**
  * The table of permissions by role. It may have forty million cells, so only those in view exist: the
@@ -14,7 +18,7 @@ export class Table {
   readonly #grid = byId('grid');
   #matches: Matches = { rows: [], columns: [] };
   #selection: Selection = {};
-  #layout = layOut([], [], this.#scroller.clientWidth);
+  #layout = layOut([], [], 0, 0);
 
   constructor(
     private readonly policy: Policy,
@@ -100,6 +104,7 @@ export class Table {
       rows.map((index) => permissions[index]!),
       columns.map((index) => roles[index]!),
       room,
+      this.#roomBelow(),
     );
     const { sideWidth, columnWidth, headHeight } = (this.#layout = layout);
     const height = headHeight + layout.rows * ROW_HEIGHT;
@@ -122,6 +127,13 @@ export class Table {
     this.#grid.setAttribute('aria-rowcount', String(rows.length + 1));
     this.#grid.setAttribute('aria-colcount', String(columns.length + 1));
     this.#fill();
+  }
+
+  /** The height that the window leaves for the table, with its heading at the top of the page. */
+  #roomBelow(): number {
+    const top = (element: Element): number => element.getBoundingClientRect().top;
+    const heading = top(this.#scroller) - top(byId('matrix'));
+    return innerHeight - heading - (top(document.querySelector('main')!) + scrollY) - MARGIN_BELOW;
   }
 
   #fill(): void {
@@ -185,12 +197,12 @@ export class Table {
         );
       });
       const shown = shortened(name, sideWidth);
-      const dot = shown.indexOf('.') + 1;
+      const last = shown.search(/[^.:/]*$/);
       const text = html(
         'span',
         {},
-        html('span', { class: 'collection' }, shown.slice(0, dot)),
-        shown.slice(dot),
+        html('span', { class: 'collection' }, shown.slice(0, last)),
+        shown.slice(last),
       );
       return html(
         'tr',

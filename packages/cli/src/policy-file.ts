@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Diagnostic, RespoModel } from '@respo/core';
 import {
@@ -7,16 +6,16 @@ import {
   formatDiagnostic,
   LIMITS,
   parseYaml,
+  printable,
   readBytes,
   type Paint,
 } from '@respo/core/internal';
-import { isBadPolicy, onFile, usageError } from './failure.js';
+import { commandLine } from './command-line.js';
+import { policyArguments, requireDefaultPolicy, STDIN } from './default-policy.js';
+import { isBadPolicy, onFile } from './failure.js';
 import { counted, type Terminal } from './terminal.js';
 
-export const DEFAULT_POLICY = 'respo.yml';
-/** The path that stands for standard input. */
-export const STDIN = '-';
-
+const MOST_PRINTED = 50;
 const PAINTS = { error: 'red', warning: 'yellow', place: 'bold', gutter: 'dim' } as const;
 
 /** Compiles a policy file, and prints its diagnostics. A bad policy throws after that. */
@@ -24,18 +23,27 @@ export function compileFile(
   path: string,
   terminal: Terminal,
 ): { model: RespoModel; warnings: Diagnostic[] } {
-  if (path === DEFAULT_POLICY && !existsSync(path)) {
-    throw usageError(
-      `Cannot read ${path}: no such file. Name the policy file, or start one with "respo init".`,
-    );
-  }
+  requireDefaultPolicy(path);
   const bytes = onFile('read', path, () => readBytes(path === STDIN ? 0 : path, LIMITS.bytes));
   const name = path === STDIN ? '<stdin>' : path;
   const paint: Paint = (part, text) => terminal.err.style(PAINTS[part], text);
   let lineAt: ((line: number) => string | undefined) | undefined;
   const print = (diagnostics: readonly Diagnostic[]): void => {
-    for (const each of diagnostics)
+    const errors = diagnostics.filter(({ severity }) => severity === 'error');
+    const warnings = diagnostics.filter(({ severity }) => severity === 'warning');
+    // Warnings must not crowd out the errors.
+    const shown = new Set([...errors, ...warnings].slice(0, MOST_PRINTED));
+    for (const each of diagnostics.filter((each) => shown.has(each)))
       terminal.err.print(`${formatDiagnostic(each, lineAt?.(each.line), paint)}\n`);
+
+    const isCut = shown.size < diagnostics.length;
+    const counts = [
+      ...(errors.length > 0 ? [errorCount(errors.length)] : []),
+      ...(isCut && warnings.length > 0 ? [counted(warnings.length, 'warning')] : []),
+    ];
+    const all = commandLine('check', ...policyArguments(path), '--json');
+    const rest = isCut ? ` These are the first ${MOST_PRINTED}; ${all} lists the others too.` : '';
+    if (counts.length > 0) terminal.err.print(printable(`Found ${counts.join(' and ')}.${rest}`));
   };
 
   try {
@@ -47,13 +55,15 @@ export function compileFile(
     print(warnings);
     return { model, warnings };
   } catch (error) {
-    if (isBadPolicy(error)) {
-      print(error.diagnostics);
-      const errors = error.diagnostics.filter(({ severity }) => severity === 'error');
-      terminal.err.print(`Found ${counted(errors.length, 'error')}.`);
-    }
+    if (isBadPolicy(error)) print(error.diagnostics);
     throw error;
   }
+}
+
+/** The compiler stops at its limit, with one error more that says so. */
+function errorCount(count: number): string {
+  const { diagnostics: most } = LIMITS;
+  return count > most ? `over ${counted(most, 'error')}` : counted(count, 'error');
 }
 
 /** The size of a model, in words. */

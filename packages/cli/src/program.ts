@@ -7,9 +7,9 @@ import { diff } from './commands/diff.js';
 import { explain } from './commands/explain.js';
 import { FORMATS, graph } from './commands/graph.js';
 import { init } from './commands/init.js';
+import { defaultPolicy } from './default-policy.js';
 import { EXIT, isBadPolicy } from './failure.js';
 import { DEFAULT_MODULE } from './generate/outputs.js';
-import { DEFAULT_POLICY } from './policy-file.js';
 import { VERSION } from './project.js';
 import { Terminal } from './terminal.js';
 
@@ -43,7 +43,7 @@ export async function run(args: readonly string[]): Promise<number> {
       .description(description)
       .addHelpText('after', examples(...samples));
   const withFile = (target: Command): Command =>
-    target.argument('[file]', 'the policy', DEFAULT_POLICY);
+    target.argument('[file]', 'the policy', defaultPolicy());
   const withPaths = (target: Command): Command =>
     withFile(target)
       .addOption(
@@ -59,9 +59,9 @@ export async function run(args: readonly string[]): Promise<number> {
       );
   const json = ['--json', 'answer in JSON'] as const;
 
-  withFile(command('init', 'write a first policy; never overwrites', 'init')).action(
-    (file: string) => void (status = init(file, terminal)),
-  );
+  withFile(
+    command('init', 'write a first policy; never overwrites', 'init', 'init - > policy.yml'),
+  ).action((file: string) => void (status = init(file, terminal)));
 
   withPaths(
     command(
@@ -97,7 +97,7 @@ export async function run(args: readonly string[]): Promise<number> {
   )
     .argument('<roles>', 'names joined by commas, as in the column')
     .argument('<permission>', 'the permission to ask about')
-    .option('--policy <file>', 'the policy', DEFAULT_POLICY)
+    .option('--policy <file>', 'the policy', defaultPolicy())
     .option(...json)
     .action((roles: string, permission: string, options: Parameters<typeof explain>[2]) => {
       status = explain(roles, permission, options, terminal);
@@ -117,15 +117,21 @@ export async function run(args: readonly string[]): Promise<number> {
     });
 
   withFile(
-    command('graph', 'draw the hierarchy of roles', 'graph', 'graph --format html > policy.html'),
+    command(
+      'graph',
+      'draw the hierarchy of roles, or list who can do what',
+      'graph',
+      'graph --format html > policy.html',
+      'graph --format csv > policy.csv',
+    ),
   )
     .addOption(
       new Option('--format <format>', 'what to print')
         .choices(Object.keys(FORMATS))
         .default('mermaid'),
     )
-    .action((file: string, options: Parameters<typeof graph>[1]) => {
-      status = graph(file, options, terminal);
+    .action(async (file: string, options: Parameters<typeof graph>[1]) => {
+      status = await graph(file, options, terminal);
     });
 
   try {

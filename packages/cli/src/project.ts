@@ -59,7 +59,8 @@ function manifestsAbove(folder: string): Manifest[] {
   });
 }
 
-function foldersAbove(folder: string): string[] {
+/** A folder and each one above it, the nearest first. */
+export function foldersAbove(folder: string): string[] {
   const path = resolve(folder);
   return dirname(path) === path ? [path] : [path, ...foldersAbove(dirname(path))];
 }

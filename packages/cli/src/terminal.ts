@@ -17,7 +17,8 @@ export class Channel {
     this.#colours = isCapable(stream) && !process.env.NO_COLOR;
     // A reader that has seen enough, such as `head`, changes nothing about the answer.
     stream.on('error', ({ code }: NodeJS.ErrnoException) => {
-      if (code === 'EPIPE') return;
+      // Windows calls that the end of the file.
+      if (code === 'EPIPE' || code === 'EOF') return;
       if (stream === process.stdout)
         process.stderr.write(`error: Cannot write the output: ${code}.\n`);
       process.exit(EXIT.trouble);
@@ -33,6 +34,14 @@ export class Channel {
   print(lines: string): void {
     this.beforeWrite();
     this.stream.write(`${lines}\n`);
+  }
+
+  /** Prints each in turn, no faster than the reader takes them, and stops if the reader has gone. */
+  async printEach(parts: Iterable<string>): Promise<void> {
+    this.beforeWrite();
+    for (const lines of parts) {
+      if (await new Promise((done) => this.stream.write(`${lines}\n`, done))) return;
+    }
   }
 
   json(value: unknown): void {

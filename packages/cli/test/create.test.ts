@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { lstatSync, renameSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import { compilePolicy } from '@respo/core/compiler';
 import { loadRespoModel } from '@respo/core/node';
-import { EXAMPLE, inProject } from './project';
+import { EXAMPLE, HOSTILE, inProject, IS_WINDOWS, OWN_NAMES } from './project';
 
 const CACHE = ['.respo_cache/respo-model.json', '.respo_cache/respo-model.yml'];
 
@@ -146,6 +147,44 @@ Found 1 error.
     expect(project.files()).to.eql(files);
   });
 
+  inProject('tells its files from the policy on a drive where all have one number', (project) => {
+    const drive = `const fs = require('node:fs'), { statSync } = fs;
+      fs.statSync = (...args) => { const stats = statSync(...args); return stats && Object.assign(stats, { ino: 0n }) }`;
+    project.respo('create');
+    project.edit('[post.create]', '[post.*]');
+    expect(project.respoAfter(drive, 'create')).to.include({ status: 0, stderr: '' });
+    expect(project.respo('check').status).to.equal(0);
+    project.write('respo-model.yml', EXAMPLE);
+    expect(project.respoAfter(drive, 'create respo-model.yml --cache-dir .').stderr).to.include(
+      'is the policy itself',
+    );
+  });
+
+  inProject('waits a moment for a file that Windows holds, but not for ever', (project) => {
+    const holding = (method, times) => `const fs = require('node:fs'), original = fs.${method};
+      Object.defineProperty(process, 'platform', { value: 'win32' });
+      let left = ${times};
+      fs.${method} = (path, ...rest) => {
+        if (/^respo/.test(path) && left-- > 0) throw Object.assign(new Error('held'), { code: 'EPERM' });
+        return original(path, ...rest);
+      }`;
+    project.respo('create');
+    for (const method of ['renameSync', 'openSync', 'readFileSync']) {
+      project.edit('Runs the site', method);
+      rmSync(project.path('respo-model.ts'));
+      project.write('respo-model.ts', '');
+      expect(project.respoAfter(holding(method, 3), 'create')).to.include({
+        status: 0,
+        stderr: '',
+      });
+      expect(project.read('respo-model.ts')).to.include(method);
+    }
+    rmSync(project.path('respo-model.ts'));
+    const { status, stderr } = project.respoAfter(holding('renameSync', Infinity), 'create');
+    expect([status, stderr]).to.eql([2, 'error: Cannot write respo-model.ts: held.\n']);
+    expect(Object.keys(project.files()).join()).to.not.include('.tmp');
+  });
+
   inProject('writes through a link', (project) => {
     project.write('shared/model.ts', '');
     symlinkSync('shared/model.ts', project.path('respo-model.ts'));
@@ -181,7 +220,8 @@ Found 1 error.
     } finally {
       child.kill('SIGINT');
     }
-    expect(await once(child, 'exit')).to.eql([0, null]);
+    // On Windows, `kill` ends a process without asking it.
+    expect(await once(child, 'exit')).to.eql(IS_WINDOWS ? [null, 'SIGINT'] : [0, null]);
   });
 });
 
@@ -215,6 +255,48 @@ describe('respo check', () => {
     expect(files[0].path).to.equal('m.mjs');
   });
 
+  inProject(
+    'accepts the files in any layout, and still sees each change of meaning',
+    async (project) => {
+      const prettier = require('prettier');
+      project.write('respo.yml', OWN_NAMES.replace('Runs one team', JSON.stringify(HOSTILE)));
+      for (const [out, ...rest] of [['m.ts'], ['m.mjs', 'm.d.mts'], ['m.cjs', 'm.d.cts']]) {
+        for (const style of [
+          { semi: false, singleQuote: true, printWidth: 40, proseWrap: 'always' },
+          { trailingComma: 'none', useTabs: true, printWidth: 400, endOfLine: 'crlf' },
+        ]) {
+          project.respo(`create --out ${out}`);
+          for (const filepath of [out, ...rest, ...CACHE]) {
+            // As other formatters do, which pay no heed to Prettier's comment.
+            const text = project.read(filepath).replaceAll('// prettier-ignore', '');
+            project.write(filepath, await prettier.format(text, { filepath, ...style }));
+          }
+          expect(project.respo(`check --out ${out}`)).to.include({ status: 0, stderr: '' });
+        }
+      }
+
+      rmSync(project.path('.respo_cache'), { recursive: true });
+      project.respo('create');
+      for (const [path, from, to] of [
+        ['respo-model.ts', "  | 'ADMIN'", "  | 'Admin'"],
+        ['respo-model.ts', '"Billing Admin"', '"Billing  Admin"'],
+        ['respo-model.ts', "'@respo/core'", "'./mine'"],
+        ['respo-model.ts', "| 'view-only'", "// | 'view-only'"],
+        ['respo-model.ts', 'export type Role', '// a\u2028hack();\nexport type Role'],
+        ['respo-model.ts', /$/, '/* open'],
+        [CACHE[0], '"format": 2', '"format": 1'],
+        [CACHE[0], /}\s*$/, ''],
+        [CACHE[1], '      - user.read\n', ''],
+        [CACHE[1], 'roles:', 'roles: ['],
+      ]) {
+        const text = project.read(path);
+        project.write(path, text.replace(from, to));
+        expect(project.respo('check').stderr, to).to.include(`${join(path)} is out of date`);
+        project.write(path, text);
+      }
+    },
+  );
+
   inProject('gives the diagnostics of a bad policy as JSON', (project) => {
     project.edit('[default]', '[defualt]');
     const { status, stdout } = project.respo('check --json');
@@ -237,6 +319,12 @@ describe('respo init', () => {
       .read('config/policy.yml')
       .match(/^# yaml-language-server: \$schema=(.*)/);
     expect(JSON.parse(project.read(`config/${schema}`)).title).to.equal('respo policy');
+  });
+
+  inProject('prints the policy for -, and writes no file', (project) => {
+    const { status, stdout } = project.respo('init -');
+    expect([status, compilePolicy(stdout).roles]).to.eql([0, ['admin', 'auditor', 'default']]);
+    expect(project.files()).to.have.keys('respo.yml');
   });
 
   inProject('never overwrites, and is suggested when there is no policy', (project) => {

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { compilePolicy, definePolicy, diff } from '@respo/core/compiler';
+import { LIMITS } from '@respo/core/internal';
 import { parse } from 'yaml';
 import { randomPolicy } from '../../../test/support/random-policy';
 import { describeWithRealPolicies, readRealFile } from '../../../test/support/real-policies';
@@ -49,6 +50,19 @@ describe('the generated files', () => {
     const text = resolvedPolicy(model.toJSON());
     expect(text).to.have.length.below(2 ** 20);
     expect(diff(model, compilePolicy(text))).to.eql([]);
+  });
+
+  it('shorten a resolved policy with wildcards of any depth, to the same meaning', () => {
+    const { bytes } = LIMITS;
+    const property = fc.property(randomPolicy, (policy) => {
+      const model = definePolicy(policy);
+      LIMITS.bytes = 1;
+      const text = resolvedPolicy(model.toJSON());
+      LIMITS.bytes = bytes;
+      expect(compilePolicy(text).toJSON().ownGrants).to.eql(model.toJSON().ownGrants);
+      expect(diff(model, compilePolicy(text))).to.eql([]);
+    });
+    fc.assert(property, { seed: 3, numRuns: 150 });
   });
 
   inProject('hold a module that ESLint and Prettier leave alone', async (project) => {

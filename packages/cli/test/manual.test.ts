@@ -10,6 +10,9 @@ const blocksOf = (page, kind) =>
     .filter(({ language, title }) => (title ?? language) === kind)
     .map(({ code }) => code);
 
+const COMMIT =
+  'git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm policy';
+
 /** Runs lines of the manual, with this checkout's command as `npx respo`. */
 function shell(project, lines) {
   const env = { NODE: process.execPath, BIN, GIT_DIR: undefined, GIT_INDEX_FILE: undefined };
@@ -41,9 +44,7 @@ describe('the manual', () => {
 
   inProject('has a recipe for CI that fails on a stale module and prints a change', (project) => {
     const [recipe] = blocksOf('docs/command.md', 'sh');
-    const commit =
-      'git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm policy';
-    shell(project, `npx respo create; git init -q; git add respo.yml; ${commit}`);
+    shell(project, `npx respo create; git init -q; git add respo.yml; ${COMMIT}`);
     expect(shell(project, recipe).status, 'without the main branch').to.not.equal(0);
     shell(project, 'git update-ref refs/remotes/origin/main HEAD');
     project.edit('[post.create]', '[post.create, post.update]');
@@ -52,5 +53,19 @@ describe('the manual', () => {
     const { status, stdout } = shell(project, recipe);
     expect(status).to.equal(0);
     expect(stdout).to.include('pro_user: changed\n  + post.update\n');
+  });
+
+  inProject('has a recipe for CI that passes on the change that adds the policy', (project) => {
+    const [recipe] = blocksOf('docs/command.md', 'sh');
+    shell(project, `npx respo create; git init -q; git add respo-model.ts; ${COMMIT}`);
+    shell(project, 'git update-ref refs/remotes/origin/main HEAD');
+    const { status, stdout } = shell(project, recipe);
+    expect(status).to.equal(0);
+    expect(stdout).to.include('admin: added\n');
+
+    // The main branch lists the policy, but git cannot read it.
+    shell(project, `git add respo.yml; ${COMMIT}; git update-ref refs/remotes/origin/main HEAD`);
+    shell(project, 'rm -f ".git/objects/$(git rev-parse HEAD:respo.yml | sed \'s|^..|&/|\')"');
+    expect(shell(project, recipe).status).to.equal(128);
   });
 });

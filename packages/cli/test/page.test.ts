@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { describeInBrowser } from '../../../test/support/browser';
 import { describeWithRealPolicies, readRealFile } from '../../../test/support/real-policies';
-import { EXAMPLE, HOSTILE, Project } from './project';
+import { EXAMPLE, HOSTILE, OWN_NAMES, Project } from './project';
 
 describeInBrowser('respo graph --format html', (browser) => {
   let project, page, troubles;
@@ -17,7 +17,7 @@ describeInBrowser('respo graph --format html', (browser) => {
     project.write(name, policy);
     project.write('page.html', project.respo(['graph', name, '--format', 'html']).stdout);
     const url = pathToFileURL(project.path('page.html')).href;
-    page = await browser().newPage({ offline: true, viewport: { width: 1280, height: 800 } });
+    page = await browser().newPage({ offline: true, viewport: { width: 1366, height: 650 } });
     troubles = [];
     for (const event of ['console', 'pageerror', 'dialog'])
       page.on(event, (what) => troubles.push(`${event}: ${what}`));
@@ -89,6 +89,70 @@ describeInBrowser('respo graph --format html', (browser) => {
     expect(await texts('#details h2')).to.eql(['Not granted']);
     await press('Tab', 'Tab', 'Tab', 'Enter');
     expect(await chain()).to.eql(['admin', 'user.update']);
+  });
+
+  it('tells a role from a permission, and finds and addresses both, whatever their names', async () => {
+    await open(OWN_NAMES, { hash: '#role=team.owner&permission=user.read' });
+    expect(await texts('.chain .verb')).to.eql(['includes', 'grants']);
+    await page.locator('.chain').getByRole('button', { name: 'team.owner' }).click();
+    await page.locator('#details').getByRole('button', { name: 'Billing Admin' }).click();
+    expect(await texts('#details li')).to.eql(['team.owner', 'view-only', 'apiKeys:read']);
+    await page.locator('#details').getByRole('button', { name: 'apiKeys:read' }).click();
+    await page.waitForURL(/#role=Billing%20Admin&permission=apiKeys:read$/);
+    await page.reload();
+    expect(await chain()).to.eql(['Billing Admin', 'apiKeys:read']);
+    await page.getByLabel('Search permissions').fill('apikeys');
+    expect(await texts('#grid tbody th')).to.eql(['apiKeys:read']);
+  });
+
+  /** 120 permissions. `r0` lists every other one, and each further role includes it. */
+  function longPolicy(count) {
+    const permissions = Array.from({ length: 120 }, (_, n) => `p:${100 + n}`);
+    const roles = Array.from({ length: count }, (_, n) =>
+      n
+        ? { name: `r${n}`, include: 'r0' }
+        : { name: 'r0', permissions: permissions.filter((_, at) => at % 2) },
+    );
+    return JSON.stringify({ permissions, roles });
+  }
+  /** The rows that are there as Chromium makes a PDF. */
+  async function printed() {
+    await page.evaluate(`addEventListener('beforeprint', () => (window.rows = [...document.querySelectorAll('#printout tbody tr')]
+      .map((row) => [...row.cells].map((cell) => cell.textContent))))`);
+    await page.pdf();
+    return page.evaluate('window.rows');
+  }
+
+  it('gives the table the screen of a laptop', async () => {
+    await open(longPolicy(5));
+    const bottoms = await inGrid((grid) =>
+      [...grid.tBodies[0].rows].map((row) => row.getBoundingClientRect().bottom),
+    );
+    expect(bottoms).to.have.length.of.at.least(19);
+    expect(bottoms.at(-1)).to.be.below(650);
+  });
+
+  it('prints every row, and says so if a search has left some out', async () => {
+    await open(longPolicy(2));
+    const rows = await printed();
+    expect(rows).to.have.length(120);
+    expect(rows.slice(-2)).to.eql([
+      ['p:218', '', ''],
+      ['p:219', '●', '○'],
+    ]);
+    expect(await page.locator('#printout *').count()).to.equal(0);
+
+    await page.getByLabel('Search permissions').fill('p:21');
+    await page.emulateMedia({ media: 'print' });
+    await page.getByText('Only what a search found: 10 of 120 permissions').waitFor();
+    expect(await page.getByRole('rowheader').count()).to.equal(10);
+  });
+
+  it('prints the roles by name where their columns would not fit a sheet', async () => {
+    await open(longPolicy(40));
+    const rows = await printed();
+    expect(rows).to.have.length(120);
+    expect(rows.at(-1)[1].split(', ')).to.have.length(40).and.include.members(['r0', '(r39)']);
   });
 
   it('hides what a search leaves empty, unless told not to', async () => {

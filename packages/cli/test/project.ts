@@ -16,6 +16,14 @@ import { dirname, join, resolve, sep } from 'node:path';
 export const BIN = resolve(__dirname, '../bin/respo.js');
 export const EXAMPLE = readFileSync(resolve(__dirname, '../../../docs/examples/respo.yml'), 'utf8');
 
+/** A policy with names of every shape: a role has a dot, and a permission has none. */
+export const OWN_NAMES = readFileSync(
+  resolve(__dirname, '../../../test/fixtures/format-2/respo.yml'),
+  'utf8',
+);
+
+export const IS_WINDOWS = process.platform === 'win32';
+
 /** A description that would be code or markup in each format that it goes into. */
 export const HOSTILE =
   '*/ process.exit(9) /* @ts-ignore @internal `${1}` \\" \'; "]; --> </script><img src=x onerror=alert(1)> &lt; %%{init}%% # \x1b[2J\x9b\u202e\u2028\n- x: y';
@@ -93,6 +101,21 @@ export class Project {
       process.execPath,
       [BIN, ...(Array.isArray(args) ? args : args.split(' '))],
       options,
+    );
+  }
+
+  /** Runs the command after a script that stands in for another system. */
+  respoAfter(script, args, options = {}) {
+    this.write('preload.cjs', script);
+    return this.exec(process.execPath, ['-r', './preload.cjs', BIN, ...args.split(' ')], options);
+  }
+
+  /** Runs a line as a user would type it, in this system's shell, with `respo` as its first word. */
+  type(line, options = {}) {
+    return this.exec(
+      line.replace(/^respo/, () => `"${process.execPath}" "${BIN}"`),
+      [],
+      { shell: true, ...options },
     );
   }
 

@@ -1,17 +1,19 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, existsSync, openSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
 import { version } from '@respo/cli/package.json';
 import { skip } from '../../../test/support/skip';
-import { BIN, inProject } from './project';
+import { BIN, EXAMPLE, inProject, IS_WINDOWS } from './project';
 
 /** Runs the command as if on a terminal, with a clock that gains `step` ms each time that it is read. */
 function onTerminal(project, args, { step = 0, env = {}, isTTY = true } = {}) {
-  project.write(
-    'terminal.cjs',
+  return project.respoAfter(
     `process.stdout.isTTY = process.stderr.isTTY = ${isTTY}; let now = 0; performance.now = () => (now += ${step});`,
+    args,
+    { env },
   );
-  return project.exec(process.execPath, ['-r', './terminal.cjs', BIN, ...args.split(' ')], { env });
 }
 
 describe('the command line', () => {
@@ -68,7 +70,8 @@ describe('the command line', () => {
   });
 
   inProject('keeps a file name or an argument from driving the terminal', (project) => {
-    const name = '\x1b[2J\x9b\u202e.yml';
+    // No file name on Windows holds an escape.
+    const name = `${IS_WINDOWS ? '' : '\x1b'}[2J\x9b\u202e.yml`;
     for (const args of [
       ['create', name],
       ['init', name],
@@ -87,6 +90,7 @@ describe('the command line', () => {
   inProject('keeps its status when the reader closes the pipe', async (project) => {
     for (const [args, status] of [
       [['graph', '--format', 'html'], 0],
+      [['graph', '--format', 'csv'], 0],
       [['explain', 'default', 'post.create'], 1],
     ]) {
       const child = project.start(...args);
@@ -94,6 +98,38 @@ describe('the command line', () => {
       child.stderr.on('data', (text) => (stderr += text));
       child.stdout.destroy();
       expect([await once(child, 'close'), stderr]).to.eql([[status, null], '']);
+    }
+  });
+
+  inProject('reads a slow pipe to its end, also one that does not block', async (project) => {
+    // Touching `process.stdin` makes the pipe non-blocking, as a parent process may have done.
+    project.write('preload.cjs', "process.stdin; require('fs').writeSync(2, 'started')");
+    const args = ['-r', './preload.cjs', BIN, 'diff', '-', 'respo.yml'];
+    const child = spawn(process.execPath, args, { cwd: project.folder, env: project.env });
+    const closed = once(child, 'close');
+    await once(child.stderr, 'data');
+    for (const part of [EXAMPLE.slice(0, 200), EXAMPLE.slice(200)]) {
+      await setTimeout(500);
+      child.stdin.write(part);
+    }
+    child.stdin.end();
+    expect(await closed).to.eql([0, null]);
+  });
+
+  inProject('prints the first 50 errors and the count, before any warning', (project) => {
+    const bad = (count) =>
+      `permissions: [a.b]\nroles:\n- {name: w, permissions: a.all}\n- name: r\n  permissions:\n${Array.from({ length: count }, (_, n) => `  - p${n}\n`).join('')}`;
+    for (const [count, found, listed] of [
+      [60, '60 errors', 61],
+      [1200, 'over 1,000 errors', 1002],
+    ]) {
+      project.write('my policy.yml', bad(count));
+      const { stderr } = project.respo(['graph', 'my policy.yml']);
+      expect(stderr.match(/: (error|warning):/g)).to.eql(Array(50).fill(': error:'));
+      const [, command] = new RegExp(`\nFound ${found} and 1 warning\\. .*?"(.*)" lists`).exec(
+        stderr,
+      );
+      expect(JSON.parse(project.type(command).stdout).diagnostics).to.have.length(listed);
     }
   });
 

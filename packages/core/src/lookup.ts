@@ -44,6 +44,20 @@ export class Lookup {
     return this.#permissions.get(name) ?? this.#unknown('PERMISSION', name, this.data.permissions);
   }
 
+  /** Throws unless the program names a role or a permission. */
+  checkName(name: unknown): void {
+    if (this.isRole(name) || this.isPermission(name)) return;
+    const { format, roles, permissions } = this.data;
+    // Which of the two was meant decides the error's code. Only in format 1 does a dot tell.
+    const isPermission =
+      typeof name === 'string' &&
+      (format === 1
+        ? name.includes('.')
+        : this.isPermission(nearestName(name, [...roles, ...permissions])));
+    if (isPermission) this.permission(name);
+    this.role(name);
+  }
+
   /** The index of the role that a stored name stands for, if any. */
   stored(name: string): number | undefined {
     return this.#roles.get(name) ?? this.#formerNames.get(name);
@@ -130,9 +144,12 @@ export class Lookup {
 
   #unknown(kind: 'ROLE' | 'PERMISSION', name: unknown, names: readonly string[]): never {
     const nearest = typeof name === 'string' && nearestName(this.current(name), names);
+    const noun = kind.toLowerCase();
     throw new RespoError(
       `ERR_RESPO_UNKNOWN_${kind}`,
-      `Unknown ${kind.toLowerCase()} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
+      Array.isArray(name)
+        ? `Expected one ${noun}; found a list.`
+        : `Unknown ${noun} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
     );
   }
 }

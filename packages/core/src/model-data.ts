@@ -1,13 +1,14 @@
 import { RespoError } from './errors.js';
-import { ROLE_NAME } from './names.js';
+import { CLASSIC_ROLE, ROLE_NAME } from './names.js';
 import type { PackedSet } from './packed-set.js';
 
 /**
- * The compiled model, format 1. Users store it, so a change here needs a new format number and a
- * reader for this one. Numbers and sets index `roles` or `permissions`; every list is sorted.
+ * The compiled model. Users store it, so a change here needs a new format number and a
+ * reader for the earlier ones. Numbers and sets index `roles` or `permissions`; every list is sorted.
  */
 export interface ModelData {
-  readonly format: 1;
+  /** Both have the same fields. Format 1 has only classic names, so that every release reads it. */
+  readonly format: 1 | 2;
   readonly roles: readonly string[];
   /** With each `<collection>.all`. */
   readonly permissions: readonly string[];
@@ -44,9 +45,11 @@ const FIELDS = [
 /**
  * FNV-1a over the UTF-16 units of the fields as one JSON array. One flipped bit in a set would be a
  * wrong answer that no check of the shape could see. It finds accidents; it is no signature.
+ * From format 2 on, the array starts with the format.
  */
-export function checksumOf(data: Omit<ModelData, 'format' | 'checksum'>): number {
-  const text = JSON.stringify(FIELDS.map((field) => data[field]));
+export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
+  const values = FIELDS.map((field) => data[field]);
+  const text = JSON.stringify(data.format > 1 ? [data.format, ...values] : values);
   let hash = 0x811c9dc5 | 0;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return hash >>> 0;
@@ -56,18 +59,19 @@ export function checksumOf(data: Omit<ModelData, 'format' | 'checksum'>): number
 export function readModelData(input: unknown): ModelData {
   const { format, checksum } = (input ?? {}) as { format?: unknown; checksum?: unknown };
   let problem = 'is damaged';
-  if (format === 1) {
+  if (format === 1 || format === 2) {
     try {
       const fields = FIELDS.map((field) => [field, copy((input as ModelData)[field])]);
       const data = { format, ...Object.fromEntries(fields), checksum } as ModelData;
       // Role names go into SQL and cells, so they are checked whatever the checksum says.
       const names = [...data.roles, ...data.formerNames.map(([name]) => name)];
-      if (checksumOf(data) === checksum && names.every((name) => ROLE_NAME.test(name))) return data;
+      const pattern = format === 1 ? CLASSIC_ROLE : ROLE_NAME;
+      if (checksumOf(data) === checksum && names.every((name) => pattern.test(name))) return data;
     } catch {
       // A field of the wrong type is damage like any other.
     }
   } else if (typeof format === 'number') {
-    problem = `has format ${format}, and this version of respo reads format 1`;
+    problem = `has format ${format}, and this version of respo reads formats 1 and 2`;
   }
   throw new RespoError(
     'ERR_RESPO_MODEL_FORMAT',

@@ -46,7 +46,7 @@ export class RespoModel<Role extends string = string, Permission extends string 
     return new RespoModel<R, P>(data);
   }
 
-  /** The roles by constant: `ROLES.PRO_USER` is `'pro_user'`. */
+  /** The roles by constant: `ROLES.TEAM_OWNER` is `'team-owner'`. */
   get ROLES(): Constants<Role> {
     return (this.#roleConstants ??= constants(this.roles));
   }
@@ -79,8 +79,7 @@ export class RespoModel<Role extends string = string, Permission extends string 
 
   /** The policy's description of a role or a permission, if it gives one. */
   describe(name: Role | Permission): string | undefined {
-    if (typeof name === 'string' && name.includes('.')) this.#lookup.permission(name);
-    else this.#lookup.role(name);
+    this.#lookup.checkName(name);
     return (this.#descriptions ??= new Map(this.#lookup.data.descriptions)).get(name);
   }
 

@@ -17,12 +17,18 @@ export class NameIndex {
   }
 
   #search(name: string): number | undefined {
-    let low = 0;
-    for (let high = this.#names.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (this.#names[middle]! < name) low = middle + 1;
-      else high = middle;
-    }
-    return this.#names[low] === name ? (this.#found[name] = low) : undefined;
+    const index = countBefore(this.#names, name);
+    return this.#names[index] === name ? (this.#found[name] = index) : undefined;
   }
+}
+
+/** How many names of a sorted list come before `text`. */
+export function countBefore(names: readonly string[], text: string): number {
+  let low = 0;
+  for (let high = names.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (names[middle]! < text) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -1,11 +1,11 @@
-/** The candidate that the fewest edits turn `name` into, unless they change over half of it. */
+/** The candidate that the fewest edits turn `name` into, unless they change over half of it. Case does not count. */
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   const typed = name.toLowerCase();
   let limit = Math.max(2, typed.length >> 1) + 1;
   let nearest: string | undefined;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - typed.length) >= limit) continue;
-    const edits = distance(typed, candidate, limit);
+    const edits = distance(typed, candidate.toLowerCase(), limit);
     if (edits < limit) [limit, nearest] = [edits, candidate];
   }
   return nearest;

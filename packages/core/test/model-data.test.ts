@@ -33,9 +33,16 @@ describe('the compiled form of a model', () => {
   });
 
   it('is refused in another format, by number', () => {
-    expect(refused({ ...data, format: 2 })).to.equal(
-      'The compiled model has format 2, and this version of respo reads format 1. Run "respo create" again.',
+    expect(refused({ ...data, format: 3 })).to.equal(
+      'The compiled model has format 3, and this version of respo reads formats 1 and 2. Run "respo create" again.',
     );
+  });
+
+  it('is refused if its format has changed to the other', () => {
+    expect(refused({ ...data, format: 2 })).to.equal(DAMAGED);
+    const second = { ...data, format: 2, checksum: checksumOf({ ...data, format: 2 }) };
+    expect(RespoModel.fromJSON(second).toJSON()).to.eql(second);
+    expect(refused({ ...second, format: 1 })).to.equal(DAMAGED);
   });
 
   it('is refused if it is something else altogether', () => {
@@ -65,9 +72,13 @@ describe('the compiled form of a model', () => {
   });
 
   it('is refused with a role name that is unsafe in a cell or in SQL, whatever the checksum', () => {
-    for (const name of ['a,b', "a'", '%a', 'A', '']) {
+    const unsafe = ['a,b', "a'", '%a', '', 'a ', 'a|b', 'a\n'].flatMap((name) => [
+      [1, name],
+      [2, name],
+    ]);
+    for (const [format, name] of [...unsafe, [1, 'A']]) {
       for (const change of [{ roles: data.roles.with(1, name) }, { formerNames: [[name, 0]] }]) {
-        const forged = { ...data, ...change };
+        const forged = { ...data, ...change, format };
         expect(refused({ ...forged, checksum: checksumOf(forged) }), name).to.equal(DAMAGED);
       }
     }

@@ -9,8 +9,9 @@ function edits(a, b) {
 }
 
 describe('the nearest name', () => {
-  it('ignores the letter case of what was typed', () => {
+  it('ignores letter case', () => {
     expect(nearestName('ADMIN', ['auditor', 'admin'])).to.equal('admin');
+    expect(nearestName('admin', ['admit', 'ADMIN'])).to.equal('ADMIN');
   });
 
   it('is none if more than half of what was typed would change', () => {

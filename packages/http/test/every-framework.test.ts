@@ -1,4 +1,5 @@
 import { RespoClient, RespoError } from '@respo/core';
+import { definePolicy } from '@respo/core/compiler';
 import { bearer } from '@respo/http/bearer';
 import { expect } from 'chai';
 import { generateKeyPairSync } from 'node:crypto';
@@ -101,6 +102,25 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
           expect(seen).to.deep.equal({ handled: status === 200 ? [{ roles }] : [], errors: [] });
         });
       }
+
+      it("an application's own names", async () => {
+        const own = definePolicy({
+          permissions: ['apiKeys:read', 'manage_users'],
+          roles: [
+            { name: 'Team Admin', permissions: '*' },
+            { name: 'org.owner', include: 'Team Admin' },
+          ],
+        });
+        const get = await serve(
+          { model: own },
+          permission(['apiKeys:read', 'manage_users']),
+          role('Team Admin'),
+        );
+        for (const roles of ['Team Admin', ['org.owner']])
+          expect((await get(as(roles))).status).to.equal(200);
+        for (const roles of ['team admin', ['Team', 'Admin']])
+          expect((await get(as(roles))).status).to.equal(403);
+      });
 
       it('several guards, all of which must pass', async () => {
         const get = await serve({}, READ_ALL, role('pro_user'));

@@ -4,10 +4,11 @@ import cookie from '@fastify/cookie';
 import formBody from '@fastify/formbody';
 import rateLimit from '@fastify/rate-limit';
 import swagger from '@fastify/swagger';
+import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fastify from 'fastify';
 import { expectProblem, failureOf } from './support/client';
-import { mount, populated } from './support/mounted';
+import { mount, populated, SERVICE_PERMISSIONS } from './support/mounted';
 import { cleanUp, createFolder, PASSWORD } from './support/stores';
 
 describe('the plugin', () => {
@@ -31,6 +32,30 @@ describe('the plugin', () => {
     expect(spec.paths).to.include.keys('/login', '/users/{id}');
     expect((await app.inject('/users/me')).statusCode).to.equal(404);
   });
+
+  for (const kind of ['sqlite', 'postgres']) {
+    it(`takes an application’s own names in its policy and routes, on ${kind}`, async () => {
+      const policy = definePolicy({
+        permissions: [...SERVICE_PERMISSIONS, 'apiKeys:read'],
+        roles: [
+          { name: 'ADMIN', permissions: '*', renamed_from: 'admin' },
+          { name: 'role:default/Key Admin', permissions: 'apiKeys:*' },
+          { name: 'view-only' },
+        ],
+      });
+      const { as } = await populated(kind, later, { policy, defaultRoles: ['view-only'] });
+      const admin = await as('admin');
+      const { id } = (await admin('POST /users', { username: 'a', password: PASSWORD })).body;
+      const role = encodeURIComponent('role:default/Key Admin');
+      const granted = await admin(`PUT /users/${id}/roles/${role}`);
+      expect(granted.body.roles).to.eql(['view-only', 'role:default/Key Admin']);
+      const found = async (query) =>
+        (await admin(`GET /users?${query}`)).body.items.map(({ username }) => username);
+      expect(await found(`role=${role}`)).to.eql(['a']);
+      expect(await found('permission=apiKeys:read')).to.eql(['admin', 'a']);
+      expect((await admin(`DELETE /users/${id}/roles/${role}`)).body.roles).to.eql(['view-only']);
+    });
+  }
 
   it('lives beside the host’s own plugins and settings, and changes none of them', async () => {
     const app = fastify();
@@ -109,7 +134,7 @@ describe('the plugin', () => {
     expect(
       await messageFor('permissions: [user.read, user.write, account.read]\nroles: [{name: a}]'),
     ).to.match(/^RESPO_POLICY: .*: user.grant, user.escalate, account.write, account.any\.$/);
-    expect(await messageFor('permissions: [a.b]\nroles: [{name: Bad}]')).to.match(
+    expect(await messageFor('permissions: [a.b]\nroles: [{name: b@d}]')).to.match(
       /^RESPO_POLICY: [^]*respo\.yml:2:\d+/,
     );
   });

@@ -1,14 +1,18 @@
+import { constantOf } from '@respo/core/internal';
 import { seededRandom } from './random';
 
 /** The one copy of a text that V8 keeps for literals. A program names its permissions by literals. */
 const literal = (text) => Object.keys({ [text]: 0 })[0];
+
+/** The peers take a subject and an action. Another name is a subject with one action. */
+const partsOf = (name) => (/^\w+\.\w+$/.test(name) ? name.split('.') : [constantOf(name), 'do']);
 
 /** Users with one to three roles, and `count` questions about them, half of which are grants. */
 export function workloadOf(model, users, count) {
   const random = seededRandom(1);
   const pick = (list) => list[random(list.length)];
   const permissions = model.permissions.map(literal);
-  const parts = new Map(permissions.map((name) => [name, name.split('.').map(literal)]));
+  const parts = new Map(permissions.map((name) => [name, partsOf(name).map(literal)]));
 
   /** For each role, and each cell of a user, all that it grants. */
   const ofRole = new Map(model.roles.map((role) => [role, model.permissionsOf(role).map(literal)]));

@@ -1,8 +1,11 @@
 import { existsSync } from 'node:fs';
 import { printable } from '@respo/core/internal';
+import { commandLine } from '../command-line.js';
+import { policyArguments, STDIN } from '../default-policy.js';
 import { EXIT, isBadPolicy } from '../failure.js';
-import { readOutput } from '../generate/files.js';
-import { planOutputs, type PathOptions } from '../generate/outputs.js';
+import { readOutput, refusalToReplace } from '../generate/files.js';
+import { meansTheSame } from '../generate/meaning.js';
+import { pathArguments, planOutputs, type PathOptions } from '../generate/outputs.js';
 import { compileFile, summary } from '../policy-file.js';
 import type { Terminal } from '../terminal.js';
 
@@ -22,21 +25,22 @@ export function check(
     return EXIT.no;
   }
 
+  const create = commandLine('create', ...policyArguments(file), ...pathArguments(options));
+  const cure = `Run ${create}${file === STDIN ? ', with the same input' : ''}.`;
   const files = outputsOf(compiled.model)
     .filter(({ path, isCache }) => !isCache || existsSync(path))
     .map((output) => {
-      const present = readOutput(output.path);
-      const status =
-        present === undefined ? 'missing' : present === output.text() ? 'current' : 'stale';
-      return { path: output.path, status };
+      const { path } = output;
+      const present = readOutput(path);
+      if (present === undefined) {
+        terminal.error(`${path} is missing. ${cure}`);
+        return { path, status: 'missing' };
+      }
+      if (meansTheSame(output.language, present, output.text())) return { path, status: 'current' };
+      terminal.error(refusalToReplace(path, present, file) ?? `${path} is out of date. ${cure}`);
+      return { path, status: 'stale' };
     });
-  const faulty = files.filter(({ status }) => status !== 'current');
-  for (const { path, status } of faulty) {
-    terminal.error(
-      `${path} is ${status === 'stale' ? 'out of date' : status}. Run "respo create".`,
-    );
-  }
-  const ok = faulty.length === 0;
+  const ok = files.every(({ status }) => status === 'current');
   if (options.json) terminal.out.json({ ok, diagnostics: compiled.warnings, files });
   else if (ok) {
     const rest = files.length > 0 ? ' The generated files are up to date.' : '';

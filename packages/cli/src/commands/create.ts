@@ -1,8 +1,9 @@
 import { printable } from '@respo/core/internal';
+import { STDIN } from '../default-policy.js';
 import { EXIT, isBadPolicy, usageError } from '../failure.js';
 import { writeOutputs } from '../generate/files.js';
 import { planOutputs, type PathOptions } from '../generate/outputs.js';
-import { compileFile, STDIN, summary } from '../policy-file.js';
+import { compileFile, summary } from '../policy-file.js';
 import type { Terminal } from '../terminal.js';
 import { watchFile } from '../watch.js';
 

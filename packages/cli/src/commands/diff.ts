@@ -1,6 +1,7 @@
 import { diff as diffModels } from '@respo/core/compiler';
+import { STDIN } from '../default-policy.js';
 import { EXIT, usageError } from '../failure.js';
-import { compileFile, STDIN } from '../policy-file.js';
+import { compileFile } from '../policy-file.js';
 import type { Terminal } from '../terminal.js';
 
 /** `respo diff`: who gains and loses what between two policies. */
@@ -20,13 +21,17 @@ export function diff(
   if (options.json) out.json(changes);
   else if (changes.length === 0) out.print('No role gains or loses anything.');
   else {
-    for (const { role, status, from, gained, lost, gainedRoles, lostRoles } of changes) {
+    for (const change of changes) {
+      const { role, status, from, gainedConflicts = [], lostConflicts = [] } = change;
+      const signed = (label: string, gained: string[], lost: string[]): string[] => [
+        ...gained.map((name) => out.style('green', `  + ${label}${name}`)),
+        ...lost.map((name) => out.style('red', `  - ${label}${name}`)),
+      ];
       const lines = [
         `${out.style('bold', role)}: ${status}${from ? ` from ${from}` : ''}`,
-        ...gainedRoles.map((name) => out.style('green', `  + role ${name}`)),
-        ...lostRoles.map((name) => out.style('red', `  - role ${name}`)),
-        ...gained.map((name) => out.style('green', `  + ${name}`)),
-        ...lost.map((name) => out.style('red', `  - ${name}`)),
+        ...signed('role ', change.gainedRoles, change.lostRoles),
+        ...signed('never held with ', gainedConflicts, lostConflicts),
+        ...signed('', change.gained, change.lost),
       ];
       out.print(lines.join('\n'));
     }

@@ -1,5 +1,6 @@
 import { RespoClient } from '@respo/core';
 import { explain as explainGrant } from '@respo/core/compiler';
+import { verbBetween } from '@respo/core/internal';
 import { EXIT } from '../failure.js';
 import { compileFile } from '../policy-file.js';
 import { counted, type Terminal } from '../terminal.js';
@@ -23,8 +24,7 @@ export function explain(
   if (granted) {
     const steps = path.slice(1).map((name, index) => {
       const from = path[index]!;
-      const verb = from.includes('.') ? 'implies' : name.includes('.') ? 'grants' : 'includes';
-      return `  ${from} ${out.style('dim', verb)} ${name}`;
+      return `  ${from} ${out.style('dim', verbBetween(model, from, name))} ${name}`;
     });
     if (options.json) out.json({ granted, path });
     else out.print([`${out.style('green', 'Granted:')} ${path.join(' -> ')}`, ...steps].join('\n'));

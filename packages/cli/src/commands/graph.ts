@@ -1,27 +1,30 @@
 import { basename } from 'node:path';
 import type { ModelData } from '@respo/core/internal';
+import { STDIN } from '../default-policy.js';
 import { EXIT } from '../failure.js';
+import { csv } from '../graph/csv.js';
 import { dot } from '../graph/dot.js';
 import { html } from '../graph/html.js';
 import { mermaid } from '../graph/mermaid.js';
-import { compileFile, STDIN } from '../policy-file.js';
+import { compileFile } from '../policy-file.js';
 import type { Terminal } from '../terminal.js';
 
-/** The formats of `respo graph`. */
-export const FORMATS = { mermaid, dot, html } satisfies Record<
-  string,
-  (data: ModelData, title: string) => string
->;
+/** Gives the whole text, or its lines one by one. */
+type Format = (data: ModelData, title: string) => string | Iterable<string>;
 
-/** `respo graph`: draws the hierarchy of roles. */
-export function graph(
+/** The formats of `respo graph`. */
+export const FORMATS = { mermaid, dot, html, csv } satisfies Record<string, Format>;
+
+/** `respo graph`: draws the hierarchy of roles, or lists who can do what. */
+export async function graph(
   file: string,
   options: { readonly format: keyof typeof FORMATS },
   terminal: Terminal,
-): number {
+): Promise<number> {
   const { model } = compileFile(file, terminal);
   terminal.progress('drawing');
-  const draw: (data: ModelData, title: string) => string = FORMATS[options.format];
-  terminal.out.print(draw(model.toJSON() as ModelData, file === STDIN ? 'Policy' : basename(file)));
+  const draw: Format = FORMATS[options.format];
+  const drawn = draw(model.toJSON() as ModelData, file === STDIN ? 'Policy' : basename(file));
+  await terminal.out.printEach(typeof drawn === 'string' ? [drawn] : drawn);
   return EXIT.ok;
 }

@@ -74,15 +74,17 @@ function describesConstants({ roles, permissions }: ModelData): boolean {
 
 function modelType(data: ModelData): string {
   const descriptions = describesConstants(data) ? data.descriptions : [];
-  const members = (['ROLES', 'PERMS'] as const).flatMap((key) => {
-    const constants = descriptions
-      .filter(([name]) => name.includes('.') === (key === 'PERMS'))
-      .map(
-        ([name, text]) =>
-          `    ${docComment(text)}\n    readonly '${constantOf(name)}': '${name}';\n`,
-      );
-    return constants.length > 0 ? [`  readonly ${key}: {\n${constants.join('')}  };\n`] : [];
-  });
+  const members = Object.entries({ ROLES: data.roles, PERMS: data.permissions }).flatMap(
+    ([key, names]) => {
+      const constants = descriptions
+        .filter(([name]) => names.includes(name))
+        .map(
+          ([name, text]) =>
+            `    ${docComment(text)}\n    readonly '${constantOf(name)}': '${name}';\n`,
+        );
+      return constants.length > 0 ? [`  readonly ${key}: {\n${constants.join('')}  };\n`] : [];
+    },
+  );
   return `RespoModel<Role, Permission>${members.length > 0 ? ` & {\n${members.join('')}}` : ''}`;
 }
 

@@ -1,10 +1,12 @@
 import { dirname, join } from 'node:path';
 import type { RespoModel } from '@respo/core';
 import { cacheFolder, MODEL_FILE, type ModelData } from '@respo/core/internal';
+import { pathArgument } from '../command-line.js';
 import { usageError } from '../failure.js';
 import { libraryFor, usesEsModules } from '../project.js';
 import type { Terminal } from '../terminal.js';
 import { modelJson } from './literal.js';
+import type { Language } from './meaning.js';
 import { declarations, javaScriptModule, typeScriptModule } from './module.js';
 import { resolvedPolicy } from './resolved-policy.js';
 
@@ -22,7 +24,18 @@ export interface Output {
   readonly path: string;
   /** The cache is seldom committed, so `check` does not miss it. */
   readonly isCache: boolean;
+  readonly language: Language;
   text(): string;
+}
+
+/** The arguments that give another command these options. The variable may be set for this command alone. */
+export function pathArguments({ out, module, cacheDir }: PathOptions): string[] {
+  const cache = cacheDir ?? process.env.RESPO_AUTO_FOLDER_NAME;
+  return [
+    ...(out === undefined ? [] : ['--out', pathArgument(out)]),
+    ...(module ? [] : ['--no-module']),
+    ...(cache ? ['--cache-dir', pathArgument(cache)] : []),
+  ];
 }
 
 /** Checks the options, and returns the function that lists the files for a model. */
@@ -48,11 +61,19 @@ export function planOutputs(
             { path: out.replace(/[cm]?js$/, `d.${variant}ts`), text: () => declarations(parts) },
           ];
     return [
-      ...(options.module ? module.map((file) => ({ ...file, isCache: false })) : []),
-      { path: join(cacheDir, MODEL_FILE), isCache: true, text: () => `${parts.json}\n` },
+      ...(options.module
+        ? module.map((file) => ({ ...file, isCache: false, language: 'script' as const }))
+        : []),
+      {
+        path: join(cacheDir, MODEL_FILE),
+        isCache: true,
+        language: 'json',
+        text: () => `${parts.json}\n`,
+      },
       {
         path: join(cacheDir, 'respo-model.yml'),
         isCache: true,
+        language: 'yaml',
         text: () => resolvedPolicy(data, (done) => terminal.progress('generating', done)),
       },
     ];

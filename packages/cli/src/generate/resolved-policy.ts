@@ -1,7 +1,8 @@
 import {
-  collectionOf,
+  allOf,
   LIMITS,
   MAX_NAME_LENGTH,
+  spanOf,
   unpack,
   type ModelData,
 } from '@respo/core/internal';
@@ -38,11 +39,10 @@ function write(
       ? `    ${key}:\n      - ${names.join('\n      - ')}\n`
       : `    ${key}: [${names.join(', ')}]\n`;
   const optional: typeof list = (key, names) => (names.length > 0 ? list(key, names) : '');
-  const sizes = collectionSizes(data.permissions);
   const shortened = new Map<string, string[]>();
   const granted = (set: string): string[] => {
     if (room) return unpack(set).map((index) => permissions[index]!);
-    if (!shortened.has(set)) shortened.set(set, withWildcards(set, data, sizes));
+    if (!shortened.has(set)) shortened.set(set, withWildcards(set, data));
     return shortened.get(set)!;
   };
   const formerNames = data.roles.map((): string[] => []);
@@ -67,11 +67,13 @@ function write(
 
   // A `<collection>.all` is there without being declared, and must not be what passes a limit.
   const isCrowded = data.permissions.length > LIMITS.permissions;
+  const implied = new Set(
+    data.permissions.map((name) => (allOf(name) === name ? '' : allOf(name))),
+  );
   const declared = data.permissions.filter(
     (name) =>
-      !name.endsWith('.all') ||
+      !implied.has(name) ||
       descriptions.has(name) ||
-      sizes.get(collectionOf(name)) === 1 ||
       (!isCrowded && name.length <= MAX_NAME_LENGTH),
   );
   const fits =
@@ -107,33 +109,31 @@ function write(
   return fits ? parts.join('') : undefined;
 }
 
-/** In quotes where another YAML reader would see a number, a boolean or nothing. */
+/** In quotes where a YAML reader could see a number, a boolean, nothing, a key or several names. */
 function scalar(name: string): string {
-  return /^(\d|_+\d|(y|n|yes|no|on|off|true|false|null)$)/.test(name) ? `"${name}"` : name;
+  return /^(\d|_+\d|e-?\d+$|(y|n|yes|no|on|off|true|false|null)$)|[: ]/i.test(name)
+    ? `"${name}"`
+    : name;
 }
 
-function collectionSizes(permissions: readonly string[]): Map<string, number> {
-  const sizes = new Map<string, number>();
-  for (const collection of permissions.map(collectionOf))
-    sizes.set(collection, (sizes.get(collection) ?? 0) + 1);
-  return sizes;
-}
-
-/** The names in a set, with a wildcard for each whole collection. */
-function withWildcards(
-  set: string,
-  { permissions }: ModelData,
-  sizes: ReadonlyMap<string, number>,
-): string[] {
+/** The names in a set, with a wildcard wherever the set has all that one covers. */
+function withWildcards(set: string, { permissions }: ModelData): string[] {
   const indexes = unpack(set);
+  if (indexes.length === permissions.length && !permissions.every(allOf)) return ["'*'"];
   const names: string[] = [];
   for (let at = 0; at < indexes.length;) {
-    const name = permissions[indexes[at]!]!;
-    const collection = collectionOf(name);
-    const size = sizes.get(collection)!;
-    const isWhole = permissions[indexes[at + size - 1] ?? -1]?.startsWith(`${collection}.`);
-    names.push(scalar(isWhole ? `${collection}.*` : name));
-    at += isWhole ? size : 1;
+    const start = indexes[at]!;
+    let [name, size] = [permissions[start]!, 1];
+    for (const { index } of name.matchAll(/[.:/]/g)) {
+      const prefix = name.slice(0, index + 1);
+      if (permissions[start - 1]?.startsWith(prefix)) continue;
+      const span = spanOf(permissions, prefix);
+      if (indexes[at + span.end - start - 1] !== span.end - 1) continue;
+      [name, size] = [`${prefix}*`, span.end - start];
+      break;
+    }
+    names.push(scalar(name));
+    at += size;
   }
   return names;
 }

@@ -4,6 +4,8 @@ import { hierarchyOf } from './hierarchy.js';
 /** The hierarchy in Graphviz's language. */
 export function dot(data: ModelData): string {
   const { roles, includes, exclusive } = hierarchyOf(data);
+  // A role may be named `exclusive 0`, but no name holds a `#`.
+  const hub = roles.some(({ name }) => name.startsWith('exclusive ')) ? '#exclusive' : 'exclusive';
   const lines = [
     'node [shape=box, style=rounded, fontname="Helvetica"];',
     ...roles.map(
@@ -11,8 +13,8 @@ export function dot(data: ModelData): string {
     ),
     ...includes.map(([role, included]) => `"${role}" -> "${included}";`),
     ...exclusive.flatMap((group, index) => [
-      `"exclusive ${index}" [label="at most one", shape=hexagon, style=dashed];`,
-      ...group.map((role) => `"exclusive ${index}" -> "${role}" [style=dashed, arrowhead=none];`),
+      `"${hub} ${index}" [label="at most one", shape=hexagon, style=dashed];`,
+      ...group.map((role) => `"${hub} ${index}" -> "${role}" [style=dashed, arrowhead=none];`),
     ]),
   ];
   return `digraph roles {\n  ${lines.join('\n  ')}\n}`;

@@ -4,9 +4,19 @@ import { literal } from '../generate/literal.js';
 import { counted } from '../terminal.js';
 import { script, style } from './page-assets.js';
 
-/** One page that holds the model and the code to browse it. It may load nothing, and run nothing else. */
+/**
+ * One page that holds the model and the code to browse it. It may load nothing, and run nothing else.
+ * It is all ASCII, since Windows PowerShell reads what it redirects in a local code page.
+ */
 export function html(data: ModelData, title: string): string {
-  const name = printable(title).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  const name = printable(title).replace(
+    /[&<>"']|[^ -~]/gu,
+    (character) => `&#${character.codePointAt(0)};`,
+  );
+  const model = literal(data).replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
   const counts = [
     counted(data.roles.length, 'role'),
     counted(data.permissions.length, 'permission'),
@@ -26,7 +36,7 @@ export function html(data: ModelData, title: string): string {
 <body>
 <header>
   <h1>${name}</h1>
-  <p>${counts.join(' · ')}</p>
+  <p>${counts.join(' &middot; ')}</p>
   <noscript>The picture and the table need JavaScript.</noscript>
 </header>
 <main>
@@ -52,7 +62,8 @@ export function html(data: ModelData, title: string): string {
   </section>
   <aside id="details" aria-label="Details" aria-live="polite"></aside>
 </main>
-<script id="model" type="application/json">${literal(data)}</script>
+<div id="printout"></div>
+<script id="model" type="application/json">${model}</script>
 <script>${script}</script>
 </body>
 </html>`;

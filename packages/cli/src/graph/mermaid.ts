@@ -1,21 +1,26 @@
-import type { ModelData } from '@respo/core/internal';
+import { constantOf, type ModelData } from '@respo/core/internal';
 import { hierarchyOf } from './hierarchy.js';
 
-/** The hierarchy as a Mermaid flowchart. Each id has a prefix, since `end` and `default` are keywords. */
+/** The hierarchy as a Mermaid flowchart. */
 export function mermaid(data: ModelData): string {
   const { roles, includes, exclusive } = hierarchyOf(data);
   const lines = [
     ...roles.map(
       ({ name, caption }) =>
-        `role_${name}["${text(name)}${caption ? `<br>${text(caption)}` : ''}"]`,
+        `${idOf(name)}["${text(name)}${caption ? `<br>${text(caption)}` : ''}"]`,
     ),
-    ...includes.map(([role, included]) => `role_${role} --> role_${included}`),
+    ...includes.map(([role, included]) => `${idOf(role)} --> ${idOf(included)}`),
     ...exclusive.flatMap((group, index) => [
       `exclusive_${index}{{"at most one"}}`,
-      ...group.map((role) => `exclusive_${index} -.- role_${role}`),
+      ...group.map((role) => `exclusive_${index} -.- ${idOf(role)}`),
     ]),
   ];
   return ['flowchart TD', ...lines].join('\n  ');
+}
+
+/** No two roles have one constant. The prefix is there since `end` and `default` are keywords. */
+function idOf(role: string): string {
+  return `role_${constantOf(role).toLowerCase()}`;
 }
 
 /** A label is read as Mermaid, as Markdown and as HTML, so all punctuation that could count is a code. */

@@ -5,14 +5,31 @@ import { objectTree } from './read/object-tree.js';
 
 type OneOrMany<Name> = Name | readonly Name[];
 
-/** `<collection>.<Suffix>`, for the collection of each permission. */
-type PerCollection<Permission, Suffix extends string> = string extends Permission
+/** The `<collection>.all` of each permission that is two lower-case parts and a dot. */
+type All<Permission> = string extends Permission
   ? string
-  : Permission extends `${infer Collection}.${string}`
-    ? `${Collection}.${Suffix}`
-    : never;
+  : Permission extends `${string}${'-' | ':' | '/'}${string}` | `${string}.${string}.${string}`
+    ? never
+    : Permission extends `${infer Collection}.${infer Action}`
+      ? Permission extends Lowercase<`${Collection}.${Action}`>
+        ? `${Collection}.all`
+        : never
+      : never;
 
-type Granted<Permission> = OneOrMany<NoInfer<Permission | PerCollection<Permission, 'all' | '*'>>>;
+/** For each `Join` in a name, the name up to there with a star after it. */
+type WildcardsAt<
+  Name,
+  Join extends string,
+  Start extends string = '',
+  Found = never,
+> = Name extends `${infer Part}${Join}${infer Rest}`
+  ? WildcardsAt<Rest, Join, `${Start}${Part}${Join}`, Found | `${Start}${Part}${Join}*`>
+  : Found;
+
+type Wildcard<Permission> =
+  '*' | WildcardsAt<Permission, '.'> | WildcardsAt<Permission, ':'> | WildcardsAt<Permission, '/'>;
+
+type Granted<Permission> = OneOrMany<NoInfer<Permission | All<Permission> | Wildcard<Permission>>>;
 
 /** A policy as an object: the shape of the policy file, in which only declared names can be used. */
 export interface Policy<Role extends string = string, Permission extends string = string> {
@@ -20,7 +37,7 @@ export interface Policy<Role extends string = string, Permission extends string 
     Permission | { readonly name: Permission; readonly description?: string }
   )[];
   readonly principles?: readonly {
-    readonly when: NoInfer<Permission | PerCollection<Permission, 'all'>>;
+    readonly when: NoInfer<Permission | All<Permission>>;
     readonly then: Granted<Permission>;
   }[];
   readonly roles: readonly {
@@ -49,7 +66,7 @@ export function definePolicy<
 >(
   policy: Policy<Role, Permission>,
   options?: Pick<CompileOptions, 'onWarning'>,
-): RespoModel<NoInfer<Role>, NoInfer<Permission | PerCollection<Permission, 'all'>>>;
+): RespoModel<NoInfer<Role>, NoInfer<Permission | All<Permission>>>;
 export function definePolicy(policy: Policy, options?: CompileOptions): RespoModel {
   const { root, report } = objectTree(policy);
   return compileTree(root, report, options?.onWarning);

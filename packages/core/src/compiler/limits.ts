@@ -13,12 +13,18 @@ export const LIMITS = {
   /** Characters of packed sets, which keeps a model's JSON within the longest string of V8. */
   model: 256 * 2 ** 20,
   diagnostics: 1_000,
+  /** Lexemes that `yaml` reads, in a second or two, before the whole text is held against the limits. */
+  unsurveyed: 1_200_000,
 } as const;
 
 export const TOO_LARGE = 'The policy is larger than the limit of 32 MiB.';
+export const TOO_EXPANDED = 'Aliases expand the policy past the limit of 32 MiB.';
+export const TOO_LONG = 'A value is longer than the limit of 4 MiB.';
 export const TOO_DEEP = `The policy is nested deeper than the limit of ${LIMITS.depth} levels.`;
 
 /** The refusal of a policy with more of something than its limit. */
 export function tooMany(what: 'roles' | 'permissions' | 'values' | 'tokens'): string {
-  return `The policy has more than the limit of ${LIMITS[what].toLocaleString('en-US')} ${what}.`;
+  const note =
+    what === 'tokens' ? ' These are keys, comments and blank lines outside its lists.' : '';
+  return `The policy has more than the limit of ${LIMITS[what].toLocaleString('en-US')} ${what}.${note}`;
 }

@@ -6,7 +6,11 @@ const LOOK_ALIKES: readonly (readonly [pattern: RegExp, name: string, fix: strin
   [/(?! )\p{Zs}/u, 'an unusual space', 'Type an ordinary space instead, or none.'],
   [/\p{Cf}/u, 'an invisible character', 'Delete it.'],
   [/[\u2018-\u201f]/u, 'a curly quote', 'Use straight quotes, or none.'],
-  [/[\u2010-\u2015\u2022\u2212]/u, 'a typographic dash or bullet', 'A list item starts with "- ".'],
+  [
+    /[\u2010-\u2015\u2022\u2212]/u,
+    'a typographic dash or bullet',
+    'Type "-" instead, or "- " to start a list item.',
+  ],
   [/[\uff01-\uff5e]/u, 'a full-width character', 'Type the ASCII one instead.'],
 ];
 

@@ -22,6 +22,7 @@ export type DiagnosticCode =
   | 'constraint'
   | 'test-failed'
   | 'implicit-all'
+  | 'missing-comma'
   | 'repeated';
 
 /** The place of a problem that concerns the whole policy. */
@@ -60,12 +61,11 @@ export class Report {
     throw this.#failure();
   }
 
-  /** A question, after a space, that offers the nearest name; or `''` if none is near. */
-  suggest(name: string, candidates: readonly string[]): string {
-    if (this.#effort < 0) return '';
+  /** The candidate that is nearest to a name, if any is near. */
+  nearest(name: string, candidates: readonly string[]): string | undefined {
+    if (this.#effort < 0) return undefined;
     this.#effort -= candidates.length * name.length;
-    const nearest = nearestName(name, candidates);
-    return nearest ? ` Did you mean "${nearest}"?` : '';
+    return nearestName(name, candidates);
   }
 
   /** Throws if there was an error, and otherwise returns the warnings. */

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compilePolicy } from '../compiler/compile-policy.js';
 import { LIMITS } from '../compiler/limits.js';
@@ -24,7 +24,9 @@ export function loadRespoModel<Role extends string = string, Permission extends 
   } catch (cause) {
     const { code } = cause as NodeJS.ErrnoException;
     const reason = code === 'ENOENT' ? 'there is no such file' : code;
-    const advice = file.endsWith(MODEL_FILE) ? ' Run "respo create" first.' : '';
+    const advice = file.endsWith(MODEL_FILE)
+      ? ` Run "respo create" first${cacheAdvice(file)}.`
+      : '';
     const message = `Cannot read ${JSON.stringify(resolve(file))}: ${reason}.${advice}`;
     throw new RespoError('ERR_RESPO_MODEL_NOT_FOUND', message, { cause });
   }
@@ -47,6 +49,12 @@ function pathOf(path: unknown): string {
   if (typeof path === 'string' && path !== '') return path;
   if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
   throw new RespoError('ERR_RESPO_USAGE', `Expected a path or a file URL; found ${show(path)}.`);
+}
+
+/** A plain `respo create` writes to one folder only. */
+function cacheAdvice(file: string): string {
+  const folder = resolve(dirname(file));
+  return folder === resolve(cacheFolder()) ? '' : `, with --cache-dir ${JSON.stringify(folder)}`;
 }
 
 /** A policy may be JSON too, but it has no key `format`, with which a compiled model starts. */

@@ -116,6 +116,60 @@ describe('diff', () => {
     ]);
   });
 
+  it('shows a constraint that comes or goes, also for the roles that include its members', () => {
+    const roles =
+      'permissions: []\nroles: [{name: a}, {name: b}, {name: c}, {name: top, include: a}]';
+    const [none, ab, cb] = ['', '{exclusive: [a, b]}', '{exclusive: [c, b]}'].map((constraint) =>
+      compilePolicy(`${roles}\nconstraints: [${constraint}]`),
+    );
+    expect(diff(ab, none)).to.eql([
+      entry('a', 'changed', { lostConflicts: ['b'] }),
+      entry('b', 'changed', { lostConflicts: ['a', 'top'] }),
+      entry('top', 'changed', { lostConflicts: ['b'] }),
+    ]);
+    expect(diff(ab, cb)[1]).to.eql(
+      entry('b', 'changed', { gainedConflicts: ['c'], lostConflicts: ['a', 'top'] }),
+    );
+  });
+
+  it('takes a renamed rival, or a constraint that is only written another way, for no change', () => {
+    const withGroups = (last, ...groups) =>
+      definePolicy({
+        permissions: [],
+        roles: [{ name: 'a' }, { name: 'b' }, last],
+        constraints: groups.map((group) => ({ exclusive: [...group] })),
+      });
+    const before = withGroups({ name: 'c' }, 'abc');
+    expect(diff(before, withGroups({ name: 'c' }, 'ab', 'bc', 'ca'))).to.eql([]);
+    expect(diff(before, withGroups({ name: 'Z', renamed_from: 'c' }, 'abZ'))).to.eql([
+      entry('Z', 'renamed', { from: 'c' }),
+    ]);
+  });
+
+  it('sorts by role, then by former name, also where names have spaces', () => {
+    const after = small('{name: a, renamed_from: x}, {name: a b}');
+    expect(diff(small('{name: x}'), after).map(({ role }) => role)).to.eql(['a', 'a b']);
+  });
+
+  it('accounts for every pair of roles that constraints keep apart, on random policies', () => {
+    let found = 0;
+    const property = fc.property(randomPolicy, (policy) => {
+      const naive = naiveModel(policy);
+      const fewer = { ...policy, constraints: policy.constraints.slice(1) };
+      const expected = naive.roles.flatMap((role) => {
+        const lostConflicts = naive.roles.filter(
+          (other) =>
+            naive.inConflict([role, other]) && !naiveModel(fewer).inConflict([role, other]),
+        );
+        return lostConflicts.length > 0 ? [entry(role, 'changed', { lostConflicts })] : [];
+      });
+      found += expected.length;
+      expect(diff(definePolicy(policy), definePolicy(fewer))).to.eql(expected);
+    });
+    fc.assert(property, { seed: 8, numRuns: 300 });
+    expect(found).to.be.above(100);
+  });
+
   it('accounts for what every stored name gains and loses, between random policies', () => {
     const property = fc.property(randomPolicy, randomPolicy, (before, after) => {
       const [old, now] = [naiveModel(before), naiveModel(after)];

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
 import { compilePolicy, definePolicy, explain } from '@respo/core/compiler';
 import { compileTree, decodePolicy, LIMITS, parseYaml } from '@respo/core/internal';
+import { parse } from 'yaml';
 import { EXAMPLE, expectProblems, thrownBy, times } from './example';
 
 const MIB = 2 ** 20;
@@ -96,6 +97,84 @@ describe('limits', () => {
     withLimit('model', 10, () =>
       expectProblems(EXAMPLE, '1:1 limit: The compiled model would be larger'),
     );
+  });
+
+  describe('in a text that is slow to read', () => {
+    /** Runs `body` with these limits, and with the survey of the whole text at its first lexeme. */
+    const surveyed = (limits, body) =>
+      Object.entries({ unsurveyed: 1, ...limits }).reduce(
+        (inner, [name, value]) =>
+          () =>
+            withLimit(name, value, inner),
+        body,
+      )();
+    const refusal = (source) => {
+      const { text, report } = decodePolicy(source, 'long.yml');
+      report.onProgress = () => expect.fail('The text was read on.');
+      return thrownBy(() => parseYaml(text, report)).message;
+    };
+    const LONG = `x-a: # a list\n${'- a\n'.repeat(1000)}`;
+
+    for (const [what, limits, rest, message] of [
+      ['values', { values: 1500 }, `x-b: [${'[a],'.repeat(200)}]`, '1,500 values'],
+      ['aliases as values', { values: 1500 }, `x-b: [&a a, ${'*a,'.repeat(600)}]`, '1,500 values'],
+      ['tagged values', { values: 1500 }, `x-b: !t [${'!t a,'.repeat(600)}]`, '1,500 values'],
+      ['roles', { roles: 2 }, 'roles: [a, b, c]', '2 roles'],
+      ['permissions', { permissions: 2 }, 'permissions: [a, b, c]', '2 permissions'],
+      ['a long value', { text: 9 }, 'x-b: abcdefghij', 'is longer'],
+      ['nesting', {}, `x-b: ${'['.repeat(70)}${']'.repeat(70)}`, 'nested deeper'],
+      ['nesting past the stack', {}, `x-b: ${'['.repeat(100_000)}`, 'nested deeper'],
+      ['blank lines', { tokens: 5000 }, '\n'.repeat(6000), '5,000 tokens'],
+      ['keys', { tokens: 5000 }, times(2000, (n) => `k${n}: v\n`), '5,000 tokens'],
+      [
+        'aliases of lists',
+        { bytes: 9000 },
+        `x-b: &b [${'b,'.repeat(500)}]\nx-c: [${'*b,'.repeat(9)}]`,
+        'Aliases expand',
+      ],
+      [
+        'aliases of text',
+        { bytes: 9000 },
+        `x-b: &b ${'b'.repeat(999)}\nx-c: [${'*b,'.repeat(20)}]`,
+        'Aliases expand',
+      ],
+    ]) {
+      it(`refuses ${what} at its end without reading up to there`, () =>
+        surveyed(limits, () => expect(refusal(LONG + rest)).to.include(message)));
+    }
+
+    it('counts no more than the exact reading does', () => {
+      const documents = [
+        EXAMPLE,
+        JSON.stringify(parse(EXAMPLE)),
+        `${LONG}x-b: &b [a, {b: c}, d: e]\nx-c: *b\nx-d:\n-\n- - x   \n- &k k: v\n`,
+        `x-a: |\n${'  - a, b\n'.repeat(500)}# ${'a, '.repeat(500)}\nx-b: "${'[a], '.repeat(500)}"`,
+      ];
+      for (const source of documents) {
+        const reads = (limits) => {
+          const { text, report } = decodePolicy(source, 'a.yml');
+          try {
+            surveyed(limits, () => parseYaml(text, report));
+            return true;
+          } catch {
+            return false;
+          }
+        };
+        let values = 2 ** 11;
+        for (let step = 2 ** 10; step >= 1; step /= 2)
+          if (reads({ unsurveyed: 0, values: values - step })) values -= step;
+        expect([reads({ values }), reads({ values: values - 1 })]).to.eql([true, false]);
+      }
+      surveyed({ tokens: 5000 }, () => {
+        expect(compilePolicy(permissions(5000)).permissions).to.have.length(5001);
+        expect(
+          compilePolicy(`roles: []\npermissions: [${times(5000, (n) => `p${n},`)}]`).permissions,
+        ).to.have.length(5000);
+      });
+    });
+
+    it('leaves a text that is not YAML to the exact reading', () =>
+      surveyed({}, () => expectProblems('permissions: [a\nroles: []', '1:14 syntax')));
   });
 
   it('refuses 30 MiB of permissions within a heap of 256 MB', () => {

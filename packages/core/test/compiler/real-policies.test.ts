@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { compilePolicy } from '@respo/core/compiler';
+import { stringify } from 'yaml';
 import {
   describeWithRealPolicies,
   readRealFile,
@@ -25,6 +26,17 @@ describeWithRealPolicies('real policies', () => {
       );
     });
   }
+
+  it('takes the names of 25 applications as they are', () => {
+    const apps = JSON.parse(readRealFile('name-survey.json')).filter(({ skip }) => !skip);
+    expect(apps).to.have.length(25);
+    for (const { app, roles, permissions } of apps) {
+      const policy = { permissions, roles: roles.map((name) => ({ name, permissions })) };
+      const model = compilePolicy(stringify(policy));
+      expect(model.permissions, app).to.include.members(permissions);
+      expectAnswers(model, Object.fromEntries(roles.map((role) => [role, permissions.toSorted()])));
+    }
+  });
 
   it('gives the answers of Python respo', () => {
     const cases = readRealFile('python-respo.jsonl')

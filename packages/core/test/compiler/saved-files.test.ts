@@ -80,7 +80,7 @@ describe('files as people save them', () => {
     const bad = edited('[default]', '[defualt]');
     for (const source of [utf16(`\ufeff${bad}`), bad.replaceAll('\n', '\r\n')])
       expectProblems(source, '20:15');
-    expectProblems('\ufeffpermissions: [A]\nroles: []', '1:15');
+    expectProblems('\ufeffpermissions: [$]\nroles: []', '1:15');
   });
 });
 

@@ -7,7 +7,7 @@ import { parse } from 'yaml';
 import { randomPolicy } from '../../../../test/support/random-policy';
 import { edited, EXAMPLE, problemsOf } from './example';
 
-const validate = new Ajv({ allowUnionTypes: true }).compile(schema);
+const validate = new Ajv({ strict: true }).compile(schema);
 
 /** Whether the compiler finds a fault of the kinds that a schema can see. */
 function hasBadShape(policy) {
@@ -67,7 +67,14 @@ describe('the JSON Schema', () => {
       'admin',
       'user.update',
       'user.*',
-      'Bad Name',
+      'Two Words',
+      'Two  spaces',
+      'org:a/B-c',
+      'org:*',
+      'org*',
+      '*',
+      '-a',
+      'a:',
       'a'.repeat(129),
       {},
       { zzz: 1 },

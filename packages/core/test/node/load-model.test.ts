@@ -60,7 +60,11 @@ describe('loadRespoModel', () => {
     expectRefusal(undefined, 'MODEL_NOT_FOUND', /respo-model\.json.*no such file.*respo create/);
     expectRefusal('gone.yml', 'MODEL_NOT_FOUND', /gone\.yml": there is no such file\.$/);
     mkdirSync('cache/respo-model.json', { recursive: true });
-    expectRefusal('cache', 'MODEL_NOT_FOUND', /EISDIR/);
+    expectRefusal(
+      'cache',
+      'MODEL_NOT_FOUND',
+      /EISDIR.*"respo create" first, with --cache-dir ".*cache"\.$/,
+    );
   });
 
   it('refuses a damaged model or a newer format by name', () => {
@@ -68,15 +72,15 @@ describe('loadRespoModel', () => {
       expectRefusal(write('respo-model.json', text), 'MODEL_FORMAT', /respo-model\.json.*damaged/);
     }
     expectRefusal(
-      write('m.json', json.replace('"format":1', '"format":2')),
+      write('m.json', json.replace('"format":1', '"format":3')),
       'MODEL_FORMAT',
-      /format 2/,
+      /format 3/,
     );
   });
 
   it('gives the place of a fault in a policy, and stops reading at its limit', () => {
     expectRefusal(
-      write('bad.yml', 'permissions: [A]\nroles: []'),
+      write('bad.yml', 'permissions: [$]\nroles: []'),
       'POLICY',
       /^bad\.yml:1:15: error/,
     );
@@ -84,6 +88,23 @@ describe('loadRespoModel', () => {
     const descriptor = openSync('big.yml', 'r');
     expect(readBytes(descriptor, 10).length).to.be.within(11, 2 ** 20);
     closeSync(descriptor);
+  });
+
+  it('waits for a pipe that has nothing yet, and takes the EOF of Windows for its end', () => {
+    const fs = require('node:fs');
+    const { readSync } = fs;
+    const steps = ['EAGAIN', 'a', 'EAGAIN', 'EAGAIN', 'b', 'EOF', 'EIO'];
+    fs.readSync = (_, buffer) => {
+      const code = steps.shift();
+      if (code.startsWith('E')) throw Object.assign(new Error(code), { code });
+      return buffer.write(code);
+    };
+    try {
+      expect(String(readBytes(0, 10))).to.equal('ab');
+      expect(() => readBytes(0, 10)).to.throw('EIO');
+    } finally {
+      fs.readSync = readSync;
+    }
   });
 
   it('refuses what is no path', () => {

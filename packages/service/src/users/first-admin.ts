@@ -8,5 +8,5 @@ export async function firstAdminHint({ database, settings }: Service): Promise<s
   // Started through npm, the command is installed here and not on the operator's PATH.
   const command = process.env.npm_execpath ? 'npx respo-service' : 'respo-service';
   const role = adminRole(settings.model) ?? 'ROLE';
-  return `There are no users yet. With the same settings, add the first admin: ${command} users add admin --roles ${role}`;
+  return `There are no users yet. With the same settings, add the first admin: ${command} users add admin --roles ${role.includes(' ') ? `"${role}"` : role}`;
 }

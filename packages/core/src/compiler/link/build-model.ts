@@ -47,6 +47,7 @@ export function buildModel(
 
   const groups = policy.constraints.map((group) => [...group.keys()].sort((a, b) => a - b));
   const data = {
+    format: roleTable.isClassic && permissionTable.isClassic ? (1 as const) : (2 as const),
     roles: roleTable.names,
     permissions: permissionTable.names,
     grants,
@@ -66,7 +67,7 @@ export function buildModel(
       .map(([, group]) => group),
     descriptions: roleTable.descriptions.concat(permissionTable.descriptions).sort(byName),
   };
-  return RespoModel.fromJSON({ format: 1, ...data, checksum: checksumOf(data) });
+  return RespoModel.fromJSON({ ...data, checksum: checksumOf(data) });
 }
 
 interface Sets {

@@ -1,5 +1,5 @@
 import type { Span } from '../bitmap.js';
-import { collectionOf, PermissionTable } from './names/permission-table.js';
+import { PermissionTable } from './names/permission-table.js';
 import { quote } from '../printable.js';
 import type { WrittenPolicy } from './read-policy.js';
 import type { Report } from '../report.js';
@@ -35,6 +35,7 @@ export interface LinkedPolicy {
 export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy {
   const permissionTable = new PermissionTable(policy.permissions ?? [], report);
   const roleTable = new RoleTable(policy.roles ?? [], report);
+  roleTable.checkApartFrom(permissionTable.origins);
   const toRole = (name: Text): number | undefined => roleTable.one(name);
   const toSpan = (name: Text): Span | undefined => permissionTable.span(name);
 
@@ -62,9 +63,8 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
   function granted(names: readonly Text[]): Span[] {
     const spans = link(names, toSpan, 'error');
     for (const name of spans.values()) {
-      if (!name.text.endsWith('.all') || withPrinciple.has(name.text)) continue;
-      if (permissionTable.namespace.declared.has(name.text)) continue;
-      const message = `"${name.text}" is a permission of its own, and implies no other. To grant the whole collection, write "${collectionOf(name.text)}.*".`;
+      if (!permissionTable.isImplicit(name.text) || withPrinciple.has(name.text)) continue;
+      const message = `"${name.text}" is a permission of its own, and implies no other. To grant the whole collection, write "${name.text.replace(/all$/, '*')}".`;
       report.warn('implicit-all', name, message);
     }
     return [...spans.keys()];
@@ -111,7 +111,8 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
   });
 
   // Where a whole section is missing, that is the one error.
-  if (policy.permissions) permissionTable.reportMissing();
-  if (policy.roles) roleTable.reportMissing();
+  if (policy.permissions)
+    permissionTable.reportMissing((name) => roleTable.indexOf(name) !== undefined);
+  if (policy.roles) roleTable.reportMissing((name) => permissionTable.origins.has(name));
   return { permissionTable, roleTable, roles, principles, constraints, tests };
 }

@@ -5,13 +5,9 @@ export class Principles {
   readonly #implied: (readonly Span[] | undefined)[];
   /** For each permission, the first from there on that has a principle. */
   readonly #nextWhen: Int32Array;
-  /** By the start of a wildcard's span, the last call of `grant` that expanded it. */
-  readonly #expanded: Int32Array;
-  #calls = 0;
 
   constructor(principles: ReadonlyMap<number, readonly Span[]>, count: number) {
     this.#implied = Array.from({ length: count }, (_, index) => principles.get(index));
-    this.#expanded = new Int32Array(count);
     this.#nextWhen = new Int32Array(count + 1).fill(count);
     for (let index = count - 1; index >= 0; index--) {
       this.#nextWhen[index] = this.#implied[index] ? index : this.#nextWhen[index + 1]!;
@@ -20,12 +16,12 @@ export class Principles {
 
   /** Adds permissions, and all that they imply, to a set that has all that its own imply. */
   grant(grants: Bitmap, own: readonly Span[]): void {
-    const [call, nextWhen, pending] = [++this.#calls, this.#nextWhen, [own]];
+    const [nextWhen, pending, expanded] = [this.#nextWhen, [own], new Set<Span>()];
     for (let spans; (spans = pending.pop());) {
       for (const span of spans) {
         if (span.end - span.start > 1) {
-          if (this.#expanded[span.start] === call) continue;
-          this.#expanded[span.start] = call;
+          if (expanded.has(span)) continue;
+          expanded.add(span);
         }
         for (let when = nextWhen[span.start]!; when < span.end; when = nextWhen[when + 1]!) {
           if (!grants.has(when)) pending.push(this.#implied[when]!);

@@ -1,5 +1,6 @@
 import { LIMITS, tooMany } from '../limits.js';
 import type { Report } from '../report.js';
+import { isWellFormed, type NameKind } from './names/spelling.js';
 import { ShapeReader } from './shape-reader.js';
 import { isNothing, isText, type Node, type Text } from '../tree.js';
 
@@ -52,7 +53,8 @@ export interface WrittenPolicy {
 export function readPolicy(root: Node, report: Report): WrittenPolicy {
   const reader = new ShapeReader(report);
   const sections = reader.fields(root, SHAPES.policy);
-  const bareNulls: Text[] = [];
+  /** Each `null` that stands for a whole list, and the kind of name that the list takes. */
+  const bareNulls: [NameKind, Text][] = [];
 
   const part = <T>(read: () => T): T & Part => {
     const before = report.errors;
@@ -61,8 +63,8 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
 
   const declared = (key: 'permissions' | 'roles'): readonly Node[] | undefined => {
     const node = sections[key];
-    if (node && key === 'permissions' && isText(node) && /^\w+\.\w+$/.test(node.text))
-      return [node];
+    const isOne = node && isText(node) && !isNothing(node) && isWellFormed('permission', node.text);
+    if (isOne && key === 'permissions') return [node];
     const items = reader.items(node, key);
     if (items.length > LIMITS[key]) report.refuse('limit', items[LIMITS[key]]!, tooMany(key));
     return node && (node.kind === 'list' || isNothing(node)) ? items : undefined;
@@ -74,8 +76,8 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     return { name: reader.text(fields.name, 'a name'), description };
   };
 
-  const roleNames = (node: Node | undefined, key: string): Text[] => {
-    if (node?.kind === 'plain' && node.text === 'null') bareNulls.push(node);
+  const names = (kind: NameKind, node: Node | undefined, key: string): Text[] => {
+    if (node && isNothing(node) && /^n/i.test(node.text)) bareNulls.push([kind, node]);
     return reader.names(node, key);
   };
 
@@ -89,8 +91,8 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
       return {
         // A bare name is refused, but it is plain which role the other lines mean.
         ...declaration(isText(node) && node.text ? { name: node } : fields),
-        include: roleNames(fields.include, 'include'),
-        permissions: reader.names(fields.permissions, 'permissions'),
+        include: names('role', fields.include, 'include'),
+        permissions: names('permission', fields.permissions, 'permissions'),
         formerNames: reader.names(fields.renamed_from, 'renamed_from'),
       };
     }),
@@ -99,7 +101,7 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
   const principles = part(() => ({
     list: reader.items(sections.principles, 'principles').map((node) => {
       const { when, then } = reader.fields(node, SHAPES.principle);
-      return { when: reader.text(when, 'one permission'), then: reader.names(then, 'then') };
+      return { when: reader.text(when, 'one permission'), then: names('permission', then, 'then') };
     }),
   }));
 
@@ -118,9 +120,9 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     const test = part(() => {
       const { roles, can, cannot } = reader.fields(node, SHAPES.test);
       return {
-        roles: roleNames(roles, 'roles'),
-        can: reader.names(can, 'can'),
-        cannot: reader.names(cannot, 'cannot'),
+        roles: names('role', roles, 'roles'),
+        can: names('permission', can, 'can'),
+        cannot: names('permission', cannot, 'cannot'),
       };
     });
     if (test.whole && test.can.length + test.cannot.length === 0) {
@@ -129,11 +131,13 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     return test;
   });
 
-  if (roles?.some(({ name }) => name?.text === 'null')) {
-    for (const node of bareNulls) {
-      const message = 'This could be no role, or the role named "null". Write [] or ["null"].';
-      report.error('wrong-type', node, message);
-    }
+  const nullsIn = (list: readonly Declaration[] = []): unknown[] =>
+    list.map(({ name }) => name?.text).filter((name) => name?.toLowerCase() === 'null');
+  const declaredNulls = { role: nullsIn(roles), permission: nullsIn(permissions) };
+  for (const [kind, node] of bareNulls) {
+    if (!declaredNulls[kind].includes(node.text)) continue;
+    const message = `This could be no ${kind}, or the ${kind} named "${node.text}". Write [] or ["${node.text}"].`;
+    report.error('wrong-type', node, message);
   }
   return { permissions, roles, principles, constraints, tests };
 }

@@ -1,8 +1,9 @@
-import { nearestName } from '../../nearest-name.js';
+import { isDenyingKey, NO_DENIAL } from '../denial.js';
 import { lookAlikeHint } from '../look-alikes.js';
 import { quote } from '../printable.js';
 import type { Report } from '../report.js';
 import { isNothing, isText, type Mapping, type Node, type Text } from '../tree.js';
+import { meantKey } from './meant-key.js';
 
 /** One kind of mapping in a policy. */
 export interface Shape<Key extends string> {
@@ -13,17 +14,6 @@ export interface Shape<Key extends string> {
   /** Keys that are passed over. */
   readonly ignored?: RegExp;
 }
-
-/** Keys from other libraries, which no count of edits would lead to ours. */
-const SYNONYMS: readonly (readonly [RegExp, string])[] = [
-  [/^(inherits?|extends?|parents?|roles)$/, 'include'],
-  [/^(can|allow|grants?|perms)$/, 'permissions'],
-  [/^(id|role)$/, 'name'],
-  [/^(desc|doc|title)$/, 'description'],
-  [/^(alias|aliases|formerly)$/, 'renamed_from'],
-  [/^if$/, 'when'],
-  [/^implies$/, 'then'],
-];
 
 /** Reads nodes as mappings, lists and text, and reports those that are something else. */
 export class ShapeReader {
@@ -61,7 +51,9 @@ export class ShapeReader {
           guesses.push([shape.keys[0], key]);
           continue;
         }
-        const advice = meant ? ` Did you mean "${meant}"?` : ` Its keys are ${listed(shape.keys)}.`;
+        const advice = meant
+          ? ` Did you mean "${meant}"?`
+          : `${isDenyingKey(key.text) ? NO_DENIAL : ''} Its keys are ${listed(shape.keys)}.`;
         const message = `Unknown key ${quote(key.text)} in ${shape.noun}.${lookAlikeHint(key.text) || advice}`;
         this.report.error('unknown-key', key, message);
         if (meant) guesses.push([meant, value]);
@@ -137,14 +129,6 @@ export class ShapeReader {
         : 'nothing.';
     this.report.error('wrong-type', node, `Expected ${expected}; found ${found}`);
   }
-}
-
-function meantKey<Key extends string>(typed: string, keys: readonly Key[]): Key | undefined {
-  const synonym = SYNONYMS.find(([pattern]) => pattern.test(typed))?.[1];
-  return (
-    keys.find((key) => key === synonym) ??
-    (nearestName(typed.slice(0, 40), keys) as Key | undefined)
-  );
 }
 
 function hasKey({ entries }: Mapping, name: string): boolean {

@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits.js';
+import { LIMITS, TOO_EXPANDED } from '../limits.js';
 import { quote } from '../printable.js';
 import type { Report } from '../report.js';
 import { isText, type Alias, type Mapping, type Node } from '../tree.js';
@@ -32,19 +32,23 @@ export function resolveAliases(root: Node, report: Report): Node {
   function follow(alias: Alias): Node {
     const anchor = anchors.get(alias.name);
     if (!anchor?.node) {
-      const advice = anchor
-        ? 'stands inside the value that it names.'
-        : alias.name.startsWith('.')
-          ? 'names no anchor. A wildcard stands only after the dot, as in "user.*".'
-          : `names no anchor above it.${report.suggest(alias.name, [...anchors.keys()])}`;
+      const advice = anchor ? 'stands inside the value that it names.' : withoutAnchor(alias.name);
       report.error('syntax', alias, `The alias ${quote(`*${alias.name}`)} ${advice}`);
       return { kind: 'broken', offset: alias.offset };
     }
     size += anchor.size;
     if (size > LIMITS.bytes) {
-      report.refuse('limit', alias, 'Aliases expand the policy past the limit of 32 MiB.');
+      report.refuse('limit', alias, TOO_EXPANDED);
     }
     return isText(anchor.node) ? { ...anchor.node, offset: alias.offset } : anchor.node;
+  }
+
+  function withoutAnchor(name: string): string {
+    if (/^[.:/*]/.test(name)) {
+      return 'names no anchor. A wildcard has one star, at its end, as in "user.*" or "org:*".';
+    }
+    const nearest = report.nearest(name, [...anchors.keys()]);
+    return `names no anchor above it.${nearest ? ` Did you mean "${nearest}"?` : ''}`;
   }
 
   /** A mapping's own keys win over merged ones, and an earlier merge over a later one. */

@@ -1,4 +1,5 @@
 import { Composer, isAlias, isMap, isScalar, isSeq, type CST, type ParsedNode } from 'yaml';
+import { NO_DENIAL } from '../denial.js';
 import { LIMITS, tooMany } from '../limits.js';
 import { quote } from '../printable.js';
 import type { Report } from '../report.js';
@@ -48,7 +49,10 @@ export class TreeComposer {
     let node: Node;
     if (parsed.tag && !/^tag:yaml\.org,2002:(str|seq|map)$/.test(parsed.tag)) {
       // Were tags ignored, `! user.delete` would grant what its writer meant to deny.
-      const message = `A policy has no use for the YAML tag ${quote(parsed.tag)}, and "!" does not deny. Remove it, or put the text in quotes.`;
+      const advice = parsed.tag.startsWith('!')
+        ? `, and "!" does not deny.${NO_DENIAL}`
+        : '. Remove the tag.';
+      const message = `A policy has no use for the YAML tag ${quote(parsed.tag)}${advice}`;
       this.report.error('syntax', at, message);
       node = { kind: 'broken', ...at };
     } else {

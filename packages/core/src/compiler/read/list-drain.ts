@@ -32,11 +32,7 @@ export class ListDrain {
       if (depth === 2) this.#checkSection(token, stack[1] as CST.BlockMap | ListToken);
     });
     if (this.#held.push(offset) * LEXEMES_PER_DRAIN > LIMITS.tokens) {
-      this.report.refuse(
-        'limit',
-        { offset },
-        `${tooMany('tokens')} These are keys, comments and blank lines outside its lists.`,
-      );
+      this.report.refuse('limit', { offset }, tooMany('tokens'));
     }
   }
 

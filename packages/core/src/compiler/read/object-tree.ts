@@ -21,13 +21,15 @@ export function objectTree(policy: unknown): { root: Node; report: Report } {
     prefix: (offset) => `${place(offset)}: `,
     line: () => undefined,
   });
-  let size = 0;
+  let [size, values] = [0, 0];
 
   function convert(value: unknown, parent: number, step: string | number, depth: number): Node {
     const offset = steps.push(step) - 1;
     parents.push(parent);
     if (depth > LIMITS.depth) report.refuse('limit', { offset }, TOO_DEEP);
-    if (offset > LIMITS.values) report.refuse('limit', { offset }, tooMany('values'));
+    // The items of an array count before they take memory.
+    values += Number(typeof step === 'string') + (Array.isArray(value) ? value.length : 0);
+    if (values > LIMITS.values) report.refuse('limit', { offset }, tooMany('values'));
     if (value == null) return { kind: 'plain', offset, text: '' };
     if (typeof value === 'string') {
       if ((size += value.length) > LIMITS.bytes) report.refuse('limit', { offset }, TOO_LARGE);

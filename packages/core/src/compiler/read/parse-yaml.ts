@@ -1,10 +1,11 @@
 import { Lexer, Parser, type CST } from 'yaml';
 import { resolveAliases } from './aliases.js';
 import { TreeComposer } from './compose.js';
-import { LIMITS, TOO_DEEP } from '../limits.js';
+import { LIMITS, TOO_DEEP, TOO_LONG } from '../limits.js';
 import { LEXEMES_PER_DRAIN, ListDrain } from './list-drain.js';
 import { codePoint } from '../printable.js';
 import { START, type Report } from '../report.js';
+import { survey } from './survey.js';
 import { refuseSyntax } from './syntax-error.js';
 import { isNothing, type Node } from '../tree.js';
 
@@ -34,7 +35,7 @@ export function parseYaml(text: string, report: Report): Node {
   let lexemes = 0;
   for (const lexeme of new Lexer().lex(text)) {
     if (lexeme.length > LIMITS.text && !lexeme.startsWith('#')) {
-      report.refuse('limit', parser, 'This value is longer than the limit of 4 MiB.');
+      report.refuse('limit', parser, TOO_LONG);
     }
     const separator = lexeme[0] === '#' ? LINE_SEPARATOR.exec(lexeme) : null;
     if (separator) {
@@ -43,7 +44,8 @@ export function parseYaml(text: string, report: Report): Node {
     }
     for (const token of parser.next(lexeme)) take(token);
     if (parser.stack.length > LIMITS.depth) report.refuse('limit', parser.stack.at(-1)!, TOO_DEEP);
-    if (++lexemes % LEXEMES_PER_DRAIN === 0) {
+    if (++lexemes === LIMITS.unsurveyed) survey(text, report);
+    if (lexemes % LEXEMES_PER_DRAIN === 0) {
       lists.drain();
       if (composer.fault) refuseSyntax(composer.fault, text, report);
       report.onProgress?.('reading', parser.offset / text.length);

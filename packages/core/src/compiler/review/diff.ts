@@ -1,5 +1,6 @@
 import { lookupOf, type RespoModel } from '../../model.js';
 import { unpack } from '../../packed-set.js';
+import { conflictsOf } from './conflicts.js';
 
 /** What changes for those who hold one role. Every list is sorted. */
 export interface RoleChange {
@@ -13,6 +14,10 @@ export interface RoleChange {
   /** Roles included at any depth. */
   gainedRoles: string[];
   lostRoles: string[];
+  /** Roles that it may no longer be held with. Absent if there are none. */
+  gainedConflicts?: string[];
+  /** Roles that a constraint no longer keeps apart from it. Absent if there are none. */
+  lostConflicts?: string[];
 }
 
 /** Who gains and loses what between two policies, sorted by role. Unchanged roles are left out. */
@@ -20,6 +25,10 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
   const [old, now] = [lookupOf(before), lookupOf(after)];
   const same = (key: 'roles' | 'permissions'): boolean => before[key].join() === after[key].join();
   const [sameRoles, samePermissions] = [same('roles'), same('permissions')];
+  const [oldSets, newSets] = [old, now].map(({ data }) => ({
+    ...data,
+    conflicts: conflictsOf(data),
+  }));
   // Where each old index went. An included role that is only renamed is neither gained nor lost.
   const rolesNow = before.roles.map((name) => now.stored(name));
   const permissionsNow = before.permissions.map((name) =>
@@ -31,19 +40,29 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
     was: number | undefined,
     is: number | undefined,
   ): RoleChange {
-    const sets = (key: 'grants' | 'holds', sameNames: boolean): [number[], number[]] => {
-      const [a = '', b = ''] = [old.data[key][was ?? -1], now.data[key][is ?? -1]];
+    const sets = (
+      key: 'grants' | 'holds' | 'conflicts',
+      sameNames: boolean,
+    ): [number[], number[]] => {
+      const [a = '', b = ''] = [oldSets![key][was ?? -1], newSets![key][is ?? -1]];
       return sameNames && a === b ? [[], []] : [unpack(a), unpack(b)];
     };
     const [gained, lost] = compare(...sets('grants', samePermissions), permissionsNow);
     const [held, holds] = sets('holds', sameRoles);
     const [gainedRoles, lostRoles] = compare(held, holds, rolesNow);
+    const [gainedConflicts, lostConflicts] = compare(...sets('conflicts', sameRoles), rolesNow);
     return {
       ...head,
       gained: gained.map((index) => after.permissions[index]!),
       lost: lost.map((index) => before.permissions[index]!),
       gainedRoles: gainedRoles.filter((role) => role !== is).map((role) => after.roles[role]!),
       lostRoles: lostRoles.filter((role) => role !== was).map((role) => before.roles[role]!),
+      ...(gainedConflicts.length > 0 && {
+        gainedConflicts: gainedConflicts.map((role) => after.roles[role]!),
+      }),
+      ...(lostConflicts.length > 0 && {
+        lostConflicts: lostConflicts.map((role) => before.roles[role]!),
+      }),
     };
   }
 
@@ -61,8 +80,8 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
     else if (role !== name) changes.push(change({ role, status: 'renamed', from: name }, was, is));
     else {
       const entry = change({ role, status: 'changed' }, was, is);
-      const lists = [entry.gained, entry.lost, entry.gainedRoles, entry.lostRoles];
-      if (lists.some((list) => list.length > 0)) changes.push(entry);
+      if (Object.values(entry).some((list) => Array.isArray(list) && list.length > 0))
+        changes.push(entry);
     }
   }
   // Rows with a name that meant nothing gain the whole role.
@@ -73,7 +92,8 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
   after.roles.forEach((role, is) => {
     if (!reached.has(is)) changes.push(change({ role, status: 'added' }, undefined, is));
   });
-  const key = ({ role, from = '' }: RoleChange): string => `${role} ${from}`;
+  // A line break sorts before every character of a name.
+  const key = ({ role, from = '' }: RoleChange): string => `${role}\n${from}`;
   return changes.sort((a, b) => (key(a) < key(b) ? -1 : 1));
 }
 

@@ -51,3 +51,13 @@ export function explain<Role extends string, Permission extends string>(
   }
   return { granted: false, path: [] };
 }
+
+/** How one name of an explanation's path leads to the next. */
+export function verbBetween(
+  model: RespoModel,
+  from: string,
+  to: string,
+): 'includes' | 'grants' | 'implies' {
+  if (model.isPermission(from)) return 'implies';
+  return model.isPermission(to) ? 'grants' : 'includes';
+}

@@ -1,16 +1,16 @@
-import { MAX_NAME_LENGTH, PERMISSION_NAME, ROLE_NAME } from '../../../names.js';
-import { lookAlikeHint } from '../../look-alikes.js';
+import { constantOf, MAX_NAME_LENGTH } from '../../../names.js';
+import { isDeniedName, NO_DENIAL } from '../../denial.js';
 import { quote } from '../../printable.js';
 import type { Report } from '../../report.js';
 import type { Text } from '../../tree.js';
-
-const RULES = {
-  role: { pattern: ROLE_NAME, rule: 'Use only a-z, 0-9 and _, as in "pro_user".' },
-  permission: {
-    pattern: PERMISSION_NAME,
-    rule: 'Use two parts of a-z, 0-9 and _ with a dot between them, as in "user.read_all".',
-  },
-};
+import {
+  faultOf,
+  isWellFormed,
+  isWildcard,
+  slipAdvice,
+  spellingAdvice,
+  type NameKind,
+} from './spelling.js';
 
 /** A name without the case and the punctuation in which a slip of the pen lies. */
 const essence = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]/g, '');
@@ -23,7 +23,7 @@ export class Namespace {
   readonly #missing = new Map<string, Set<number>>();
 
   constructor(
-    private readonly kind: 'role' | 'permission',
+    private readonly kind: NameKind,
     private readonly report: Report,
   ) {}
 
@@ -35,7 +35,7 @@ export class Namespace {
       this.report.error('duplicate', name, message);
       return false;
     }
-    if (!this.check(name)) {
+    if (!this.check(name, name.text.startsWith('!'))) {
       // A slip of the indentation, or a missing comma, runs several names together.
       for (const word of [name.text, ...name.text.split(/[\s,]+/)])
         this.#refused.add(essence(word));
@@ -46,10 +46,31 @@ export class Namespace {
   }
 
   /** Says whether a name is well formed, and reports it if not. */
-  check(name: Text): boolean {
-    const fault = this.#faultOf(name.text);
-    if (fault) this.report.error('bad-name', name, fault);
-    return !fault;
+  check(name: Text, isDenial = false): boolean {
+    const { kind } = this;
+    const { text } = name;
+    if (isWellFormed(kind, text)) return true;
+    // Two bare words, as in `manage users`, are more likely one name than two.
+    const isName = (word: string): boolean =>
+      isWellFormed(kind, word) && (text.includes(',') || /[.:/_-]/.test(word));
+    const advice = isDenial ? NO_DENIAL : slipAdvice(text, isName) + spellingAdvice(kind, text);
+    this.report.error('bad-name', name, faultOf(kind, text) + advice);
+    return false;
+  }
+
+  /** Reports each two names that would have one constant. A name comes with the place that brings it about. */
+  checkConstants(origins: ReadonlyMap<string, Text>, advice: string): void {
+    const owners = new Map<string, string>();
+    for (const [name, origin] of origins) {
+      const constant = constantOf(name);
+      const owner = owners.get(constant);
+      if (owner === undefined) owners.set(constant, name);
+      else {
+        const place = this.report.source.place(origins.get(owner)!.offset);
+        const message = `"${name}" and "${owner}" (${place}) would both be the constant ${constant}. ${advice}`;
+        this.report.error('constant-clash', origin, message);
+      }
+    }
   }
 
   /** Notes the use of a name that is not declared. */
@@ -60,39 +81,49 @@ export class Namespace {
     else if (this.#missing.size < 100_000) this.#missing.set(text, new Set([offset]));
   }
 
-  /** Reports each missing name once, however often it is used, unless its declaration was refused. */
-  reportMissing(advise: (name: string) => string): void {
+  /**
+   * Reports each missing name once, however often it is used, unless its declaration was refused.
+   * `candidatesFor` gives the names that may have been meant, and `known` any advice that beats a guess.
+   */
+  reportMissing(
+    candidatesFor: (name: string) => readonly string[],
+    known: (name: string) => string | undefined,
+  ): void {
+    const { kind, report } = this;
     for (const [name, offsets] of this.#missing) {
       if (this.#refused.has(essence(name))) continue;
       const [offset, ...others] = [...offsets].sort((a, b) => a - b);
-      const places = others.slice(0, 3).map((other) => this.report.source.place(other));
+      const places = others.slice(0, 3).map((other) => report.source.place(other));
       if (others.length > 3) places.push(`and ${others.length - 3} more`);
       const also = others.length > 0 ? ` It is also at ${places.join('; ')}.` : '';
-      const isWildcard = this.kind === 'permission' && /^[a-z_0-9]+\.\*$/.test(name);
-      const fault = isWildcard ? undefined : this.#faultOf(name);
-      const advice = name.length > MAX_NAME_LENGTH ? '' : advise(name);
-      const message = fault
-        ? fault + advice
-        : `Unknown ${isWildcard ? 'collection' : this.kind} ${quote(name)}.${advice || ` Declare it under "${this.kind}s".`}`;
-      this.report.error(fault ? 'bad-name' : 'undeclared', { offset: offset! }, message + also);
+      const wildcard = kind === 'permission' && isWildcard(name);
+      const isValid = wildcard || isWellFormed(kind, name);
+      const fault = isValid
+        ? `Unknown ${wildcard ? 'collection' : kind} ${quote(name)}.`
+        : faultOf(kind, name);
+      const otherwise = wildcard
+        ? ' Declare a permission that it covers, or remove it.'
+        : isValid
+          ? ` Declare it under "${kind}s".`
+          : spellingAdvice(kind, name);
+      const advice = known(name) ?? this.#guess(name, isValid, candidatesFor(name)) ?? otherwise;
+      report.error(isValid ? 'undeclared' : 'bad-name', { offset: offset! }, fault + advice + also);
     }
   }
 
-  #faultOf(name: string): string | undefined {
-    const { pattern, rule } = RULES[this.kind];
-    if (name.length <= MAX_NAME_LENGTH && pattern.test(name)) return undefined;
-    if (name === '') return `Expected the name of a ${this.kind}; found nothing.`;
-    return `${quote(name)} is not a valid ${this.kind} name.${lookAlikeHint(name) || ` ${adviceOn(name) ?? rule}`}`;
+  #guess(name: string, isValid: boolean, candidates: readonly string[]): string | undefined {
+    const isName = (word: string): boolean => this.declared.has(word) || isWildcard(word);
+    const slip = slipAdvice(name, isName);
+    if (slip) return slip;
+    const canBeNear = name !== '' && name.length <= MAX_NAME_LENGTH;
+    const nearest = (canBeNear && this.report.nearest(name, candidates)) || '';
+    if (isDeniedName(name, nearest)) {
+      return isValid
+        ? ` If it is a ${this.kind} of its own, declare it under "${this.kind}s".${NO_DENIAL}`
+        : NO_DENIAL;
+    }
+    // What has letters to spare is no slip: it says something that the declared name does not.
+    const isSlip = nearest && essence(name).length <= essence(nearest).length + 1;
+    return isSlip ? ` Did you mean "${nearest}"?` : undefined;
   }
-}
-
-function adviceOn(name: string): string | undefined {
-  if (name.includes(' - ')) return 'Start every item of a list in the same column.';
-  if (/\.\w+ \w+\./.test(name)) return 'Put a comma between two names.';
-  if (name.includes(',')) return 'Put a list in brackets, as in [a, b].';
-  if (name.includes('*')) {
-    return 'A wildcard is a whole collection, as in "user.*", and stands only in a list that grants or tests permissions.';
-  }
-  if (name.length <= MAX_NAME_LENGTH) return undefined;
-  return `It has ${name.length} characters, and the limit is ${MAX_NAME_LENGTH}.`;
 }

@@ -1,81 +1,98 @@
-import { constantOf } from '../../../names.js';
+import { countBefore } from '../../../name-index.js';
+import { CLASSIC_PERMISSION } from '../../../names.js';
 import type { Span } from '../../bitmap.js';
-import { Namespace } from './namespace.js';
-import type { Declaration } from '../read-policy.js';
 import type { Report } from '../../report.js';
 import type { Text } from '../../tree.js';
+import type { Declaration } from '../read-policy.js';
+import { Namespace } from './namespace.js';
+import { isWildcard } from './spelling.js';
 
-/** A policy's permissions, numbered in sorted order, in which each collection lies together. */
+/** A policy's permissions, numbered in sorted order, in which all that a wildcard covers lie together. */
 export class PermissionTable {
   readonly names: readonly string[];
   readonly descriptions: [name: string, text: string][] = [];
-  readonly namespace: Namespace;
+  /** Each name with the declaration that brings it about. */
+  readonly origins = new Map<string, Text>();
+  readonly #namespace: Namespace;
+  /** Every name, and the wildcards that have been used. */
   readonly #spans = new Map<string, Span>();
-  readonly #wildcards = new Map<string, { start: number; end: number }>();
 
-  constructor(
-    declarations: readonly Declaration[],
-    private readonly report: Report,
-  ) {
-    this.namespace = new Namespace('permission', report);
-    /** Each name with the declaration that brings it about. */
-    const origins = new Map<string, Text>();
+  constructor(declarations: readonly Declaration[], report: Report) {
+    this.#namespace = new Namespace('permission', report);
     for (const { name, description } of declarations) {
-      if (!name || !this.namespace.declare(name)) continue;
+      if (!name || !this.#namespace.declare(name)) continue;
       if (description) this.descriptions.push([name.text, description]);
-      origins.set(name.text, name);
-      const all = `${collectionOf(name.text)}.all`;
-      if (!origins.has(all)) origins.set(all, name);
+      this.origins.set(name.text, name);
+      const all = allOf(name.text);
+      if (all && !this.origins.has(all)) this.origins.set(all, name);
     }
-    this.#checkConstants(origins);
-    this.names = [...origins.keys()].sort();
-    this.names.forEach((name, start) => {
-      this.#spans.set(name, { start, end: start + 1 });
-      const wildcard = `${collectionOf(name)}.*`;
-      const span = this.#wildcards.get(wildcard) ?? { start, end: start };
-      span.end++;
-      this.#wildcards.set(wildcard, span);
-    });
+    this.#namespace.checkConstants(this.origins, 'Rename one.');
+    this.names = [...this.origins.keys()].sort();
+    this.names.forEach((name, start) => this.#spans.set(name, { start, end: start + 1 }));
+  }
+
+  /** Whether the policy so far has used only names and wildcards that format 1 knows. */
+  get isClassic(): boolean {
+    return !this.#spans.has('*') && this.names.every((name) => CLASSIC_PERMISSION.test(name));
+  }
+
+  /** Whether a name is a `<collection>.all` that is there without being declared. */
+  isImplicit(name: string): boolean {
+    return this.origins.has(name) && !this.#namespace.declared.has(name);
   }
 
   /** The index of the one permission that `name` must be. */
   one(name: Text): number | undefined {
-    if (this.#wildcards.has(name.text)) return void this.namespace.check(name);
+    if (isWildcard(name.text)) return void this.#namespace.check(name);
     return this.span(name)?.start;
   }
 
   /** What a permission or a wildcard stands for. The same name always gives the same object. */
   span(name: Text): Span | undefined {
-    const span = this.#spans.get(name.text) ?? this.#wildcards.get(name.text);
-    if (!span) this.namespace.miss(name);
+    const span = this.#spans.get(name.text) ?? this.#expand(name.text);
+    if (!span) this.#namespace.miss(name);
     return span;
   }
 
-  reportMissing(): void {
-    const wildcards = [...this.#wildcards.keys()];
-    this.namespace.reportMissing((name) =>
-      this.report.suggest(name, name.endsWith('*') ? wildcards : this.names),
+  reportMissing(isRole: (name: string) => boolean): void {
+    const byDepth = new Map<number, string[]>();
+    // Only a wildcard of as many parts is offered for a wildcard: a shorter one would grant more.
+    const candidatesFor = (name: string): readonly string[] => {
+      if (!name.includes('*')) return this.names;
+      if (!isWildcard(name)) return [];
+      const depth = name.split(/[.:/]/).length - 1;
+      if (!byDepth.has(depth)) {
+        const start = new RegExp(`^(?:[^.:/]+[.:/]){${depth}}`);
+        const starts = new Set(this.names.flatMap((each) => start.exec(each) ?? []));
+        byDepth.set(
+          depth,
+          [...starts].map((each) => `${each}*`),
+        );
+      }
+      return byDepth.get(depth)!;
+    };
+    this.#namespace.reportMissing(candidatesFor, (name) =>
+      isRole(name) ? ' It is a role, and only a permission can stand here.' : undefined,
     );
   }
 
-  #checkConstants(origins: ReadonlyMap<string, Text>): void {
-    const owners = new Map<string, string>();
-    for (const [name, origin] of origins) {
-      // Only a name with an underscore beside the dot, or with two in a row, can share a constant.
-      if (!/[_.]{2}/.test(name)) continue;
-      const constant = constantOf(name);
-      const owner = owners.get(constant);
-      if (owner === undefined) owners.set(constant, name);
-      else {
-        const place = this.report.source.place(origins.get(owner)!.offset);
-        const message = `"${name}" and "${owner}" (${place}) would both be the constant ${constant}. Rename one.`;
-        this.report.error('constant-clash', origin, message);
-      }
-    }
+  #expand(wildcard: string): Span | undefined {
+    if (!isWildcard(wildcard)) return undefined;
+    const prefix = wildcard.slice(0, -1);
+    const span = spanOf(this.names, prefix);
+    if (prefix && span.start === span.end) return undefined;
+    this.#spans.set(wildcard, span);
+    return span;
   }
 }
 
-/** The part of a permission's name before the dot. */
-export function collectionOf(permission: string): string {
-  return permission.slice(0, permission.indexOf('.'));
+/** The `<collection>.all` that a permission brings with it, if it brings one. */
+export function allOf(permission: string): string | undefined {
+  return CLASSIC_PERMISSION.test(permission) ? permission.replace(/\..*/, '.all') : undefined;
+}
+
+/** Where the names that start with `prefix` lie in a sorted list. */
+export function spanOf(names: readonly string[], prefix: string): Span {
+  // No character of a name sorts after "~".
+  return { start: countBefore(names, prefix), end: countBefore(names, `${prefix}~`) };
 }

@@ -1,7 +1,11 @@
+import { CLASSIC_ROLE } from '../../../names.js';
+import { isDeniedName } from '../../denial.js';
 import { Namespace } from './namespace.js';
 import type { WrittenRole } from '../read-policy.js';
 import type { Report } from '../../report.js';
 import type { Text } from '../../tree.js';
+
+const KEEP_ROWS = 'If rows hold a name that you give up, list it under "renamed_from".';
 
 /** A policy's roles, numbered in sorted order, and their former names. */
 export class RoleTable {
@@ -17,11 +21,28 @@ export class RoleTable {
   ) {
     this.#namespace = new Namespace('role', report);
     const good = roles.filter(({ name }) => name && this.#namespace.declare(name));
+    this.#namespace.checkConstants(this.#namespace.declared, `Rename one. ${KEEP_ROWS}`);
     this.names = [...this.#namespace.declared.keys()].sort();
     this.#indexes = new Map(this.names.map((name, index) => [name, index]));
     for (const { name, description, formerNames } of good) {
       if (description) this.descriptions.push([name!.text, description]);
       for (const former of formerNames) this.#declareFormer(former, this.indexOf(name!.text)!);
+    }
+  }
+
+  /** Whether the policy has only names that format 1 knows. */
+  get isClassic(): boolean {
+    return [...this.names, ...this.formerNames.keys()].every((name) => CLASSIC_ROLE.test(name));
+  }
+
+  /** Reports each role that has the name of one of these permissions. */
+  checkApartFrom(permissions: ReadonlyMap<string, Text>): void {
+    for (const [name, at] of this.#namespace.declared) {
+      const origin = permissions.get(name);
+      if (!origin) continue;
+      const verb = origin.text === name ? 'declared' : `which comes with "${origin.text}"`;
+      const message = `The role "${name}" is also a permission, ${verb} at ${this.report.source.place(origin.offset)}. Rename one. ${KEEP_ROWS}`;
+      this.report.error('duplicate', at, message);
     }
   }
 
@@ -36,17 +57,25 @@ export class RoleTable {
     return index;
   }
 
-  reportMissing(): void {
-    this.#namespace.reportMissing((name) => {
-      const former = this.formerNames.get(name);
-      return former
-        ? ` It is a former name: write "${this.names[former.role]}".`
-        : this.report.suggest(name, this.names);
-    });
+  reportMissing(isPermission: (name: string) => boolean): void {
+    this.#namespace.reportMissing(
+      () => this.names,
+      (name) => {
+        const former = this.formerNames.get(name);
+        if (former) return ` It is a former name: write "${this.names[former.role]}".`;
+        return isPermission(name)
+          ? ' It is a permission, and only a role can stand here.'
+          : undefined;
+      },
+    );
   }
 
   #declareFormer(name: Text, role: number): void {
-    if (!this.#namespace.check(name)) return;
+    if (!this.#namespace.check(name, isDeniedName(name.text, ''))) return;
+    if (name.kind === 'plain' && name.text.includes(' ')) {
+      const message = `The former name "${name.text}" has a space. If it is several names, put commas between them; if it is one, put it in quotes.`;
+      this.report.warn('missing-comma', name, message);
+    }
     const current = this.#namespace.declared.get(name.text);
     const other = current ?? this.formerNames.get(name.text)?.at;
     if (!other) {
@@ -54,7 +83,7 @@ export class RoleTable {
       return;
     }
     const fault = current ? 'is also a role, declared' : 'is declared twice: first';
-    const message = `The former name "${name.text}" ${fault} at ${this.report.source.place(other.offset)}. A stored name can stand for one role only.`;
+    const message = `The former name "${name.text}" ${fault} at ${this.report.source.place(other.offset)}. A stored name can stand for one role only, so remove this one.`;
     this.report.error('duplicate', name, message);
   }
 }
