@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { RespoClient } from '@respo/core';
 import { definePolicy } from '@respo/core/compiler';
 import { randomPolicy } from '../support/random-policy';
-import { describeApps, refuses } from './support/apps';
+import { describeApps, failureOf, refuses } from './support/apps';
 import { model } from './support/policy';
 
 // Cells that a careless filter would take for `admin`, or trip over.
@@ -47,6 +47,19 @@ const NEAR_MISSES = [
   ],
 ];
 
+/** What the column may be in a table that was there before respo. */
+const OTHER_TYPES = {
+  sqlite: ['VARCHAR(255) COLLATE NOCASE', 'TEXT COLLATE RTRIM'],
+  postgres: ['VARCHAR(700)', 'VARCHAR(700) COLLATE caseless'],
+  mysql: [
+    'utf8mb4_general_ci',
+    'utf8mb4_unicode_ci',
+    'utf8mb4_bin',
+    'utf8mb3_general_ci',
+    'latin1_swedish_ci',
+  ].map((collation) => `VARCHAR(700) COLLATE ${collation}`),
+};
+
 const idsWhere = (cells, test) =>
   cells.flatMap((cell, index) => (test(new RespoClient(cell)) ? [index + 1] : []));
 
@@ -81,7 +94,7 @@ describeApps('Filters', (app) => {
     );
   });
 
-  it('select just the rows that the client says, for random policies and untidy cells', async () => {
+  async function checkRandomFilters(numRuns) {
     const cases = randomPolicy.chain((policy) => {
       const names = policy.roles.flatMap(({ name, renamed_from = [] }) => [name, ...renamed_from]);
       const name = fc.constantFrom(...names);
@@ -89,6 +102,10 @@ describeApps('Filters', (app) => {
         name,
         name.map((each) => ` ${each}  `),
         name.map((each) => each.toUpperCase()),
+        name.map((each) => each.toLowerCase()),
+        fc
+          .tuple(name, fc.constantFrom(...'x_-.:/ ,', '  ', ''))
+          .map(([each, other]) => each.replace(/[\W_]/, other)),
         fc
           .tuple(name, fc.constantFrom('\t', '_', 'x', ' x', '"', '\\'))
           .map((parts) => parts.join('')),
@@ -108,7 +125,12 @@ describeApps('Filters', (app) => {
       await app.seed(cells, 'legacy');
       const role = random.roles[pick % random.roles.length];
       const permission = random.permissions[pick % random.permissions.length];
+      const several = random.roles.slice(pick % random.roles.length).slice(0, 3);
       for (const [filter, test] of [
+        [
+          app.hasRole(several, random, { direct }),
+          (client) => several.some((each) => client.hasRole(each, random, { direct })),
+        ],
         [
           app.hasRole(role, random, { direct }),
           (client) => client.hasRole(role, random, { direct }),
@@ -124,7 +146,99 @@ describeApps('Filters', (app) => {
         );
       }
     });
-    await fc.assert(property, { seed: 20261221, numRuns: Number(process.env.RESPO_RUNS ?? 25) });
+    await fc.assert(property, {
+      seed: 20261221,
+      numRuns: Number(process.env.RESPO_RUNS ?? numRuns),
+    });
+  }
+
+  it('select just the rows that the client says, for random policies and untidy cells', () =>
+    checkRandomFilters(25));
+
+  for (const type of OTHER_TYPES[app.kind]) {
+    it(`are as exact, and so is a revocation, on a column of ${type}`, async () => {
+      const retype = async (to) => {
+        await app.sql('ALTER TABLE legacy DROP COLUMN "value"');
+        await app.sql(`ALTER TABLE legacy ADD COLUMN "value" ${to}`);
+      };
+      if (type.endsWith('caseless')) {
+        await app.sql(
+          `CREATE COLLATION IF NOT EXISTS caseless (provider = icu, locale = 'und-u-ks-level1', deterministic = false)`,
+        );
+      }
+      await retype(type);
+      try {
+        await app.seed(['Admin', 'admin', 'ádmin', 'admin ', 'ADMIN', 'admin'], 'legacy');
+        expect(await app.legacy.ids({ roles: app.hasRole('admin', model) })).to.eql([2, 4, 6]);
+        expect(await app.legacy.revoke('all', 'admin', model)).to.equal(3);
+        expect(await app.cells('legacy')).to.eql(['Admin', '', 'ádmin', '', 'ADMIN', '']);
+        // The older character sets cannot hold the random cells.
+        if (!/latin1|utf8mb3/.test(type)) await checkRandomFilters(10);
+      } finally {
+        await retype('TEXT');
+      }
+    });
+  }
+
+  it('take no part of a name for a pattern, a parameter or a property', async () => {
+    const names = [
+      'a.b',
+      'a_c',
+      'a-d',
+      'a e',
+      'a/f',
+      'a:id',
+      'x:orm_param_0',
+      'x User.name y',
+      'x name y',
+      'a--g',
+    ];
+    const own = definePolicy({ permissions: [], roles: names.map((name) => ({ name })) });
+    const cells = names.flatMap((name) => [
+      name,
+      ...['x', '', '  '].map((other) => name.replace(/[\W_]/, other)),
+    ]);
+    await app.seed(cells);
+    for (const name of names) {
+      const id = cells.indexOf(name) + 1;
+      expect(await ids(app.hasRole(name, own)), name).to.eql([id]);
+      expect(await app.users.grant({ id: 2 }, name, own)).to.equal(1);
+      expect(await app.users.revoke(app.users.withIds([id, 2, 3]), name, own)).to.equal(2);
+    }
+    expect(await app.cells()).to.eql(cells.map((cell) => (names.includes(cell) ? '' : cell)));
+  });
+
+  it('take a list of roles for any of them, and a list nowhere else', async () => {
+    await app.seed(CELLS);
+    expect(await ids(app.hasRole(['admin_ro', 'admin'], model))).to.eql([4, 5, 6, 7]);
+    expect(await ids(app.hasRole(['editor', 'admin'], model, { direct: true }))).to.eql([3, 4, 5]);
+    await refuses(() => app.hasRole([], model), 'USAGE', /empty/);
+    await refuses(() => app.hasRole(['admin', 'admni'], model), 'UNKNOWN_ROLE', /"admni"/);
+    await refuses(
+      () => app.hasPermission(['user.read'], model),
+      'UNKNOWN_PERMISSION',
+      /Expected one/,
+    );
+    await refuses(
+      () => app.users.grant('all', ['r1', 'r2'], model),
+      'UNKNOWN_ROLE',
+      /Expected one/,
+    );
+    expect(await app.cells()).to.eql(CELLS);
+  });
+
+  it('work with names that each start with the one before, beside cells full of junk', async () => {
+    const roles = Array.from({ length: 128 }, (_, index) => ({
+      name: 'a'.repeat(index + 1),
+      permissions: 'p:q',
+    }));
+    const nested = definePolicy({ permissions: ['p:q'], roles });
+    await app.seed([
+      'a'.repeat(100),
+      'a'.repeat(129),
+      `${' '.repeat(30_000)}x${','.repeat(30_000)}aa`,
+    ]);
+    expect(await ids(app.hasPermission('p:q', nested))).to.eql([1, 3]);
   });
 
   it('combine with not, and, or and other operators, and can be used twice', async () => {
@@ -177,6 +291,14 @@ describeApps('Filters', (app) => {
   });
 
   if (app.kind === 'postgres') {
+    const indexesOf = async (table) => {
+      const rows = await app.sql(
+        `SELECT indexname FROM pg_indexes WHERE tablename = ? AND indexdef LIKE '%USING gin%'`,
+        [table],
+      );
+      return rows.map(({ indexname }) => indexname).sort();
+    };
+
     it('use the index', async () => {
       await app.sql(
         `INSERT INTO users (id, name, roles) SELECT n, n, CASE WHEN n % 1000 = 0 THEN 'staff' ELSE 'r1' END FROM generate_series(1, 10000) n`,
@@ -189,6 +311,43 @@ describeApps('Filters', (app) => {
       );
       const plan = await app.sql(`EXPLAIN ${app.queries.at(-1)}`);
       expect(JSON.stringify(plan)).to.include('Index Scan on users_roles_respo');
+    });
+
+    it('use an index that version 0.1 built, and get no second one', async () => {
+      await app.sql(
+        `CREATE INDEX IF NOT EXISTS "legacy_value_respo" ON "legacy" USING gin ((regexp_split_to_array(btrim(CAST(COALESCE("value", '') AS TEXT) COLLATE "C"), ' *, *')))`,
+      );
+      await app.createIndex('legacy', 'value');
+      expect(await indexesOf('legacy')).to.eql(['legacy_value_respo']);
+      await app.sql(
+        `INSERT INTO legacy (id, name, "value") SELECT n, n, CASE WHEN n % 1000 = 0 THEN 'org:Team Admin' ELSE 'r1' END FROM generate_series(1, 10000) n`,
+      );
+      await app.sql('VACUUM ANALYZE legacy');
+      const own = definePolicy({ permissions: [], roles: [{ name: 'org:Team Admin' }] });
+      expect(await app.legacy.count({ roles: app.hasRole('org:Team Admin', own) })).to.equal(10);
+      const plan = await app.sql(`EXPLAIN ${app.queries.at(-1)}`);
+      expect(JSON.stringify(plan)).to.include('Index Scan on legacy_value_respo');
+    });
+
+    it('get their index also where its name is taken, and only once', async () => {
+      const index = async (table, column = 'Roles') => {
+        await app.createIndex(table, column);
+        await app.createIndex(table, column);
+        return indexesOf(table);
+      };
+      await app.sql('CREATE TABLE swap ("Roles" text)');
+      expect(await index('swap')).to.eql(['swap_Roles_respo']);
+      await app.sql('ALTER TABLE swap RENAME TO swap_old');
+      await app.sql('CREATE TABLE swap ("Roles" varchar(99))');
+      expect(await index('swap_old')).to.eql(['swap_Roles_respo']);
+      expect(await index('swap')).to.eql(['swap_Roles_respo2']);
+      await app.sql('ALTER TABLE swap RENAME "Roles" TO former');
+      await app.sql('ALTER TABLE swap ADD "Roles" text');
+      expect(await index('swap')).to.eql(['swap_Roles_respo2', 'swap_Roles_respo3']);
+      // As a CREATE INDEX CONCURRENTLY leaves it when it fails.
+      await app.sql(`UPDATE pg_index SET indisvalid = false WHERE indrelid = 'swap_old'::regclass`);
+      expect(await index('swap_old')).to.eql(['swap_Roles_respo', 'swap_old_Roles_respo']);
+      expect((await failureOf(index('gone'))).message).to.match(/gone" does not exist/);
     });
   } else {
     it('need no index', async () => {

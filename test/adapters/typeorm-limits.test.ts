@@ -287,17 +287,6 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
       await bare.dataSource.destroy();
     }
   });
-
-  if (database.kind === 'mysql') {
-    it('gives the default as an expression, and knows it again as MySQL 8 reports it', () => {
-      const { driver } = dataSource;
-      const declared = driver.normalizeDefault(plain.metadata.findColumnWithPropertyName('roles'));
-      expect(declared).to.equal("('default')");
-      expect(driver.compareDefaultValues(declared, "'_utf8mb4\\'default\\''")).to.equal(true);
-      expect(driver.compareDefaultValues(declared, "'_utf8mb4\\'admin\\''")).to.equal(false);
-      expect(driver.compareDefaultValues(declared, undefined)).to.equal(false);
-    });
-  }
 });
 
 describe(`TypeORM ${VERSION} set-up`, () => {

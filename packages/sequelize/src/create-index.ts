@@ -1,6 +1,6 @@
-import { indexStatement } from '@respo/core/adapter';
-import type { QueryInterface, Transactionable } from 'sequelize';
-import { generatorOf } from './internals.js';
+import { createIndex } from '@respo/core/adapter';
+import { QueryTypes, type QueryInterface, type Transactionable } from 'sequelize';
+import { generatorOf, optionsOf } from './internals.js';
 
 /**
  * On Postgres, makes the index that `hasRole` and `hasPermission` use, unless it is there already.
@@ -18,8 +18,14 @@ export async function createRespoIndex(
   // With `quoteIdentifiers: false`, Postgres has stored the names in lower case.
   const stored = (name: string): string =>
     generatorOf(sequelize).quoteIdentifier(name) === name ? name.toLowerCase() : name;
-  const path = schema ? [schema, tableName] : [tableName];
-  await sequelize.query(indexStatement(path.map(stored), stored(column)), {
-    transaction,
-  });
+  // `addColumn` and the models take the schema of the options, but `createTable` takes the search path.
+  const options = optionsOf(sequelize);
+  const schemas = schema
+    ? [schema]
+    : [options.schema, options.define?.schema].filter(Boolean).concat(undefined);
+  await createIndex(
+    (sql) => sequelize.query(sql, { transaction, type: QueryTypes.SELECT, useMaster: true }),
+    { name: stored(tableName), schemas: schemas.map((each) => each && stored(each)) },
+    stored(column),
+  );
 }

@@ -1,6 +1,7 @@
 import { RespoError } from '@respo/core';
 import type { Dialect } from '@respo/core/adapter';
-import type { Options, Sequelize } from 'sequelize';
+import type { Sequelize } from 'sequelize';
+import { optionsOf } from './internals.js';
 
 /** The SQL that a database speaks. Throws for one on which roles could not be kept safe. */
 export function dialectOf(sequelize: Sequelize): Dialect {
@@ -16,7 +17,7 @@ export function dialectOf(sequelize: Sequelize): Dialect {
 /** A value that is equal for connections that are set up for one database. */
 export function databaseOf(sequelize: Sequelize): unknown {
   const { host, port, database } = sequelize.config;
-  const { storage, replication } = (sequelize as unknown as { options: Options }).options;
+  const { storage, replication } = optionsOf(sequelize);
   const inMemory = dialectOf(sequelize) === 'sqlite' && (storage ?? ':memory:') === ':memory:';
   return inMemory || replication ? sequelize : JSON.stringify([host, port, database, storage]);
 }

@@ -24,9 +24,12 @@ export class RoleFilter extends Utils.SequelizeMethod {
   }
 }
 
-/** Selects the rows whose client answers `true` to `hasRole`: `where: { roles: hasRole('admin', model) }`. */
+/**
+ * Selects the rows whose client answers `true` to `hasRole`, for a role or for any of a list:
+ * `where: { roles: hasRole(['admin', 'editor'], model) }`.
+ */
 export function hasRole<Role extends string>(
-  role: NoInfer<Role>,
+  role: NoInfer<Role> | readonly NoInfer<Role>[],
   model: RespoModel<Role>,
   options?: { readonly direct?: boolean },
 ): Utils.Literal {

@@ -8,6 +8,7 @@ import {
   Sequelize,
   type ModelAttributeColumnOptions,
   type ModelStatic,
+  type Options,
   type Transaction,
   type WhereOptions,
 } from 'sequelize';
@@ -97,6 +98,11 @@ export function queriesOf(sequelize: Sequelize): Queries {
 
 export function generatorOf(sequelize: Sequelize): Generator {
   return sequelize.getQueryInterface().queryGenerator as Generator;
+}
+
+/** The options with which a connection was made. */
+export function optionsOf(sequelize: Sequelize): Options {
+  return (sequelize as unknown as { options: Options }).options;
 }
 
 /** The transaction that a savepoint lies in, if `transaction` is a savepoint. */

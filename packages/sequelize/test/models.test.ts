@@ -418,6 +418,45 @@ describeOnDatabases('Sequelize models', (database) => {
     ]);
   });
 
+  it("keep a default with an application's own names, also when the table is altered", async () => {
+    const cell = 'team-member,org:a/b.c,Team Admin';
+    const roles = { type: DataTypes.RESPO, defaultValue: cell };
+    const Own = sequelize.define('Own', { roles }, { tableName: 'own', timestamps: false });
+    await Own.sync();
+    await sql('INSERT INTO own (id) VALUES (8)');
+    await Own.sync({ alter: true });
+    await sql('INSERT INTO own (id) VALUES (9)');
+    await Own.create({ id: 10 });
+    expect(await cells('own', 'roles')).to.eql([cell, cell, cell]);
+  });
+
+  if (database.kind === 'postgres') {
+    it('get their index in the schema of the options, or else on the search path', async () => {
+      await sql(
+        'CREATE SCHEMA app; CREATE TABLE app.twin (roles text); CREATE TABLE twin (roles text)',
+      );
+      await sql('CREATE TABLE app.defined (roles text); CREATE TABLE alone (roles text)');
+      for (const [table, options] of [
+        ['twin', { schema: 'app' }],
+        ['alone', { schema: 'app' }],
+        ['defined', { define: { schema: 'app' } }],
+      ]) {
+        const other = connectSequelize(database, options).sequelize;
+        await createRespoIndex(other.getQueryInterface(), table, 'roles').finally(() =>
+          other.close(),
+        );
+      }
+      const made = await sql(
+        `SELECT schemaname || '.' || tablename AS path FROM pg_indexes WHERE tablename IN ('twin', 'alone', 'defined')`,
+      );
+      expect(made.map(({ path }) => path)).to.have.members([
+        'app.twin',
+        'public.alone',
+        'app.defined',
+      ]);
+    });
+  }
+
   it('with no roles column are left alone', async () => {
     expect([Post.update, Post.prototype.save]).to.eql([Model.update, Model.prototype.save]);
     const post = await Post.create({ title: 'a' });

@@ -1,4 +1,4 @@
-import { indexStatement } from '@respo/core/adapter';
+import { createIndex } from '@respo/core/adapter';
 import type { QueryRunner } from 'typeorm';
 import { dataSourceOf } from './internals.js';
 
@@ -14,5 +14,9 @@ export async function createRespoIndex(
   const { driver, options } = dataSourceOf(queryRunner);
   if (options.type !== 'postgres') return;
   const { schema, tableName } = driver.parseTableName(table);
-  await queryRunner.query(indexStatement(schema ? [schema, tableName] : [tableName], column));
+  await createIndex(
+    (sql) => queryRunner.query(sql),
+    { name: tableName, schemas: [schema] },
+    column,
+  );
 }

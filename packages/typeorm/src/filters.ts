@@ -43,9 +43,12 @@ class RoleFilter extends FindOperator<RespoClient> {
   }
 }
 
-/** Selects the rows whose client answers `true` to `hasRole`: `where: { roles: HasRole('admin', model) }`. */
+/**
+ * Selects the rows whose client answers `true` to `hasRole`, for a role or for any of a list:
+ * `where: { roles: HasRole(['admin', 'editor'], model) }`.
+ */
 export function HasRole<Role extends string>(
-  role: NoInfer<Role>,
+  role: NoInfer<Role> | readonly NoInfer<Role>[],
   model: RespoModel<Role>,
   options?: { readonly direct?: boolean },
 ): FindOperator<RespoClient> {

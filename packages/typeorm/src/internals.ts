@@ -58,11 +58,6 @@ export const updateBuilders = UpdateQueryBuilder.prototype as {
   execute(this: UpdateBuilder): Promise<UpdateResult>;
 };
 
-/** The part of the MySQL driver that decides whether a migration must change a default. */
-export interface MysqlDriver {
-  compareDefaultValues(declared: string | undefined, found: string | undefined): boolean;
-}
-
 /** The data source of a manager, a query runner or an entity's metadata, in TypeORM 0.3 and 1. */
 export function dataSourceOf(owner: {
   dataSource?: DataSource;

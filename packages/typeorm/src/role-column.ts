@@ -139,5 +139,5 @@ export function setRoleColumns(entity: EntityMetadata, columns: readonly RoleCol
 
 function cellOfDefault(value: unknown): string | undefined {
   if (typeof value !== 'function') return writeCell(value ?? '');
-  return /^\(?'([\w ,]*)'\)?$/.exec((value as () => string)())?.[1];
+  return /^\(?'([^'\\]*)'\)?$/.exec((value as () => string)())?.[1];
 }

@@ -1,17 +1,23 @@
+import { RespoError } from '../errors.js';
 import type { Lookup } from '../lookup.js';
 import { lookupOf, type RespoModel } from '../model.js';
 import { holdsAny, type Sql } from './sql.js';
 
-/** SQL that is true for just the cells whose client answers `true` to `hasRole`. */
+/** SQL that is true for just the cells whose client answers `true` to `hasRole`, for a role or for any of a list. */
 export function roleCondition(
-  role: string,
+  roles: string | readonly string[],
   model: RespoModel,
   options?: { readonly direct?: boolean },
 ): Sql {
   const lookup = lookupOf(model);
-  const index = lookup.role(role);
+  const names: readonly unknown[] = Array.isArray(roles) ? roles : [roles];
+  const wanted = Array.from(names, (role) => lookup.role(role));
+  if (wanted.length === 0) {
+    // Its negation would be every row, of an update or a delete too.
+    throw new RespoError('ERR_RESPO_USAGE', 'A filter needs at least one role; the list is empty.');
+  }
   return holdsRole(lookup, (held) =>
-    options?.direct ? held === index : lookup.holds(held, index),
+    wanted.some((role) => (options?.direct ? held === role : lookup.holds(held, role))),
   );
 }
 

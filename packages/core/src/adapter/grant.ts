@@ -12,7 +12,7 @@ export async function changeRole(
   role: string,
   model: RespoModel,
 ): Promise<number> {
-  const held = roleCondition(role, model, { direct: true });
+  const held = roleCondition([role], model, { direct: true });
   const edits = [{ role, add: action === 'grant', lookup: lookupOf(model) }];
   const condition: Sql = action === 'grant' ? (...args) => `NOT ${held(...args)}` : held;
   const change = (cell: string): string =>

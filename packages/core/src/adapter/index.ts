@@ -1,9 +1,9 @@
 export { chooseColumn, type ColumnOption } from './choose-column.js';
 export { beganBlank, readCell, takesDefault, writeCell } from './codec.js';
 export { permissionCondition, roleCondition } from './conditions.js';
+export { createIndex, type IndexedTable } from './create-index.js';
 export { changeRole } from './grant.js';
 export { hiddenField, type HiddenField } from './hidden-field.js';
-export { indexStatement } from './index-statement.js';
 export { Journal, record } from './journal.js';
 export { KeySql } from './key-sql.js';
 export { queued } from './queue.js';

@@ -1,3 +1,5 @@
+import { entryPatterns } from './entry-pattern.js';
+
 /** The SQL that a database speaks. MariaDB counts as `mysql`. */
 export type Dialect = 'postgres' | 'mysql' | 'sqlite';
 
@@ -5,16 +7,23 @@ export type Dialect = 'postgres' | 'mysql' | 'sqlite';
 export type Sql = (dialect: Dialect, column: string) => string;
 
 /**
- * A string as SQL. Anything but tidy names goes as hex, which no quoting mode, placeholder syntax or
- * rewriting by an ORM can take for something else.
+ * A string as SQL. Anything but letters, digits, `_`, `-` and commas goes as codes, which no quoting mode,
+ * placeholder syntax or rewriting by an ORM can take for something else: TypeORM would find a parameter
+ * in `org:id`, and a property in `User.name`.
  */
 export function textLiteral(dialect: Dialect, text: string): string {
-  if (/^[a-z_0-9,]*$/.test(text)) return `'${text}'`;
+  if (/^[\w,-]*$/.test(text)) return `'${text}'`;
   if (dialect === 'postgres') {
     // A constant: a function that decodes hex would run for every row and every case.
     const escape = (char: string): string =>
       `\\U${char.codePointAt(0)!.toString(16).padStart(8, '0')}`;
-    return `E'${text.replace(/[^a-z_0-9,]/gu, escape)}'`;
+    return `E'${text.replace(/[^\w,-]/gu, escape)}'`;
+  }
+  // SQLite reads hex in the encoding of the database, which may be UTF-16. Older versions end JSON at a NUL.
+  if (dialect === 'sqlite' && !text.includes('\0')) {
+    const escape = (unit: string): string =>
+      `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    return `('["${text.replace(/[^\w,-]/g, escape)}"]' ->> 0)`;
   }
   const bytes = new TextEncoder().encode(text);
   const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
@@ -59,23 +68,22 @@ export function postgresNames(column: string): string {
 }
 
 /**
- * True if the cell holds any of these names. The cell is split once, by the database's own means,
+ * True if the cell holds any of these names. The cell is split or scanned by the database's own means,
  * because one search for each name is far too slow when a thousand roles grant a permission.
  */
 export function holdsAny(names: readonly string[]): Sql {
   return (dialect, column) => {
     if (names.length === 0) return '(1 = 0)';
+    if (dialect === 'mysql') {
+      // No subquery: MariaDB caches its answers by the column's own collation, to which `Admin` is `admin`.
+      const cell = `CONCAT(',', ${text(dialect, column)}, ',') COLLATE utf8mb4_bin`;
+      const searches = entryPatterns(names).map(
+        (each) => `${cell} REGEXP ${textLiteral(dialect, each)}`,
+      );
+      return `(${searches.join(' OR ')})`;
+    }
     const wanted = list(dialect, names);
     if (dialect === 'postgres') return `(${postgresNames(column)} && ARRAY[${wanted}])`;
-    if (dialect === 'mysql') {
-      const json = `CONCAT('[', REPLACE(JSON_QUOTE(${text(dialect, column)}), ',', '","'), ']')`;
-      const columns = `COLUMNS (respo_name LONGTEXT CHARACTER SET utf8mb4 PATH '$')`;
-      // COUNT, because MySQL 8 turns EXISTS into a join in which JSON_TABLE loses the outer row.
-      return (
-        `((SELECT COUNT(*) FROM JSON_TABLE(${json}, '$[*]' ${columns}) AS respo_entry ` +
-        `WHERE CAST(TRIM(respo_name) AS BINARY) IN (${wanted})) > 0)`
-      );
-    }
     // The column is read apart from json_each, whose own columns (`value`, `key`) could hide it.
     // Older versions of SQLite end a JSON string at a NUL, and would find `admin` in `admin\0x`.
     const quoted = `replace(json_quote(respo_cell), '\\u0000', '\\u0001')`;

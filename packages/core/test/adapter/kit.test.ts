@@ -4,8 +4,8 @@ import {
   beganBlank,
   checkWhere,
   chooseColumn,
+  createIndex,
   hiddenField,
-  indexStatement,
   isOneOf,
   isSameKey,
   KeySql,
@@ -117,8 +117,9 @@ describe('The adapter kit', () => {
     expect(['postgres', 'mysql', 'sqlite'].map((dialect) => textLiteral(dialect, "'\n"))).to.eql([
       "E'\\U00000027\\U0000000a'",
       "_utf8mb4 X'270a'",
-      "CAST(X'270a' AS TEXT)",
+      `('["\\u0027\\u000a"]' ->> 0)`,
     ]);
+    expect(textLiteral('sqlite', 'a\0')).to.equal("CAST(X'6100' AS TEXT)");
     expect(textLiteral('mysql', 'a_1,b')).to.equal("'a_1,b'");
     expect(isOneOf(['a'])('mysql', 'c')).to.equal(
       "CAST(CONVERT(COALESCE(c, '') USING utf8mb4) AS BINARY) IN ('a')",
@@ -126,7 +127,7 @@ describe('The adapter kit', () => {
   });
 
   it('asks for the roles that count, and their former names', () => {
-    expect(roleCondition('admin', model)('mysql', 'c')).to.include(
+    expect(roleCondition('admin', model)('sqlite', 'c')).to.include(
       "IN ('admin', 'owner', 'staff')",
     );
     expect(roleCondition('owner', model, { direct: true })('sqlite', 'c')).to.include(
@@ -135,9 +136,16 @@ describe('The adapter kit', () => {
     expect(permissionCondition('user.update', model)('postgres', 'c')).to.equal('(1 = 0)');
   });
 
-  it('keeps the expression of the indexes that users have made', () => {
+  /** The statement that makes an index, where there is no such table and no name is taken. */
+  async function indexStatement(schemas, name, column) {
+    const sent = [];
+    await createIndex(async (sql) => (sent.push(sql), []), { schemas, name }, column);
+    return sent.at(-1);
+  }
+
+  it('keeps the expression of the indexes that users have made', async () => {
     const expression = `regexp_split_to_array(btrim(CAST(COALESCE("ro""les", '') AS TEXT) COLLATE "C"), ' *, *')`;
-    expect(indexStatement(['app', 'users'], 'ro"les')).to.equal(
+    expect(await indexStatement(['app'], 'users', 'ro"les')).to.equal(
       `CREATE INDEX IF NOT EXISTS "users_ro""les_respo" ON "app"."users" USING gin ((${expression}))`,
     );
     expect(roleCondition('a', model)('postgres', '"ro""les"')).to.equal(
@@ -145,10 +153,12 @@ describe('The adapter kit', () => {
     );
   });
 
-  it('gives the indexes of long names different names that fit', () => {
-    const names = ['a', 'b'].map(
-      (column) => /"(.*?)"/.exec(indexStatement([`é${'x'.repeat(60)}`], column))[1],
-    );
+  it('gives the indexes of long names different names that fit', async () => {
+    const names = [];
+    for (const column of ['a', 'b'])
+      names.push(
+        /"(.*?)"/.exec(await indexStatement([undefined], `é${'x'.repeat(60)}`, column))[1],
+      );
     expect(new Set(names).size).to.equal(2);
     for (const name of names) expect(Buffer.byteLength(name)).to.be.at.most(63);
   });
