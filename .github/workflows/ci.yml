@@ -49,3 +49,19 @@ jobs:
           node-version: ${{ matrix.node }}
           cache: npm
       - run: bash .ci/run
+
+  windows:
+    name: Windows, core and the command
+    runs-on: windows-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+          cache: npm
+      # These tests need no server, and only one of the native drivers.
+      - run: npm ci --ignore-scripts
+      - run: npm rebuild better-sqlite3
+      - run: npm run build
+      - run: npx mocha --exit --forbid-only --recursive packages/core/test packages/cli/test

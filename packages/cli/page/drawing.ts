@@ -20,7 +20,7 @@ export function draw(policy: Policy, roles: readonly number[], room: number): SV
   // Across the page suits a chain; down the page suits a wide, flat hierarchy.
   let graph = arrange(policy, roles, 'LR');
   const overflow = ({ width = 0, height = 0 }: GraphLabel): number =>
-    Math.max(width / room, height / (innerHeight * 0.4));
+    Math.max(width / room, height / (innerHeight * 0.4 - 16));
   if (overflow(graph.graph()) > 1) {
     const downward = arrange(policy, roles, 'TB');
     if (overflow(downward.graph()) < overflow(graph.graph())) graph = downward;
@@ -69,8 +69,8 @@ export function draw(policy: Policy, roles: readonly number[], room: number): SV
         svg('text', { y: 4 }, 'at most one'),
       );
     });
-  // A little too wide is shrunk; much too wide scrolls.
-  const scale = Math.min(1, Math.max(0.75, room / width));
+  // A little too large is shrunk; much too large scrolls.
+  const scale = Math.min(1, Math.max(0.75, 1 / overflow(graph.graph())));
   const size = { viewBox: `0 0 ${width} ${height}`, width: width * scale, height: height * scale };
   return svg(
     'svg',
@@ -92,7 +92,7 @@ function arrange(
   rankdir: 'LR' | 'TB',
 ): Graph<GraphLabel, NodeLabel, EdgeLabel> {
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>();
-  graph.setGraph({ rankdir, nodesep: 12, edgesep: 10, ranksep: 44, marginx: 6, marginy: 6 });
+  graph.setGraph({ rankdir, nodesep: 12, edgesep: 10, ranksep: 32, marginx: 6, marginy: 6 });
   for (const role of roles) {
     const width = Math.max(104, policy.data.roles[role]!.length * CHARACTER_WIDTH) + 24;
     graph.setNode(String(role), { width, height: BOX_HEIGHT });

@@ -31,7 +31,7 @@ export function layOut(
   const isUpright = roles.length * roleWidth > rest;
   const share = Math.floor(rest / roles.length);
   const columnWidth = isUpright ? clamp(share, NARROW_COLUMN, 64) : clamp(share, roleWidth, 240);
-  const headHeight = isUpright ? Math.floor(Math.min(roleWidth, height * 0.25)) : 32;
+  const headHeight = isUpright ? Math.floor(Math.min(roleWidth, height * 0.35)) : 32;
   const columns = clamp(Math.floor(rest / columnWidth), 0, roles.length);
   const rows = Math.min(
     Math.max(5, Math.floor((height - headHeight) / ROW_HEIGHT)),

@@ -3,6 +3,7 @@ import { dirname, join, relative } from 'node:path';
 import { commandLine, pathArgument } from './command-line.js';
 import { usageError } from './failure.js';
 import { foldersAbove } from './project.js';
+import type { Terminal } from './terminal.js';
 
 /** The names under which a policy is found without being named, the first before the others. */
 export const DEFAULT_POLICIES: readonly string[] = ['respo.yml', 'respo.yaml', 'respo.json'];
@@ -20,9 +21,18 @@ export function policyArguments(file: string): string[] {
   return file === defaultPolicy() ? [] : [pathArgument(file)];
 }
 
-/** Throws if a file with a default name is missing. A new policy is advised only if there is none to be seen. */
-export function requireDefaultPolicy(path: string): void {
-  if (!DEFAULT_POLICIES.includes(path) || existsSync(path)) return;
+/**
+ * Warns if a file with a default name hides another, and throws if it is missing. A new policy is advised
+ * only if there is none to be seen.
+ */
+export function checkDefaultPolicy(path: string, { err }: Terminal): void {
+  if (!DEFAULT_POLICIES.includes(path)) return;
+  if (existsSync(path)) {
+    if (path !== 'respo.yml' || !existsSync('respo.yaml')) return;
+    const message =
+      'Reading respo.yml, and not respo.yaml. Delete the one that is not your policy.';
+    return err.print(`${err.style('yellow', 'warning:')} ${message}`);
+  }
   const [other] = foldersAbove('.').flatMap(policiesIn);
   const advice = !other
     ? `Name the policy file, or start one with ${commandLine('init', ...policyArguments(path))}.`

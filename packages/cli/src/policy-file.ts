@@ -11,7 +11,7 @@ import {
   type Paint,
 } from '@respo/core/internal';
 import { commandLine } from './command-line.js';
-import { policyArguments, requireDefaultPolicy, STDIN } from './default-policy.js';
+import { checkDefaultPolicy, policyArguments, STDIN } from './default-policy.js';
 import { isBadPolicy, onFile } from './failure.js';
 import { counted, type Terminal } from './terminal.js';
 
@@ -23,7 +23,7 @@ export function compileFile(
   path: string,
   terminal: Terminal,
 ): { model: RespoModel; warnings: Diagnostic[] } {
-  requireDefaultPolicy(path);
+  checkDefaultPolicy(path, terminal);
   const bytes = onFile('read', path, () => readBytes(path === STDIN ? 0 : path, LIMITS.bytes));
   const name = path === STDIN ? '<stdin>' : path;
   const paint: Paint = (part, text) => terminal.err.style(PAINTS[part], text);

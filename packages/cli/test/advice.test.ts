@@ -77,6 +77,13 @@ describe('the advice of the command', () => {
     });
   }
 
+  inProject('warns of a policy that hides another', (project) => {
+    project.write('respo.yaml', EXAMPLE);
+    expect(project.respo('create').stderr).to.include('not respo.yaml. Delete the one');
+    rmSync(project.path('respo.yml'));
+    expect(project.respo('create')).to.include({ status: 0, stderr: '' });
+  });
+
   inProject('points to a policy that is near, and not to a new one', (project) => {
     mkdirSync(project.path('src'));
     expect(project.respo('create', { cwd: project.path('src') }).stderr).to.match(

@@ -15,7 +15,14 @@ const COMMIT =
 
 /** Runs lines of the manual, with this checkout's command as `npx respo`. */
 function shell(project, lines) {
-  const env = { NODE: process.execPath, BIN, GIT_DIR: undefined, GIT_INDEX_FILE: undefined };
+  // Git's shell for Windows would take `origin/main:./respo.yml` for a list of paths.
+  const env = {
+    NODE: process.execPath,
+    BIN,
+    MSYS2_ARG_CONV_EXCL: 'origin/',
+    GIT_DIR: undefined,
+    GIT_INDEX_FILE: undefined,
+  };
   return project.exec('sh', ['-c', `npx() { shift; "$NODE" "$BIN" "$@"; }\n${lines}`], { env });
 }
 

@@ -21,14 +21,15 @@ export function unpack(set: PackedSet): number[] {
 export function pack(bitmap: Uint8Array): PackedSet {
   let end = bitmap.length;
   while (bitmap[end - 1] === 0) end--;
-  const bytes: number[] = [];
+  const bytes = new Uint8Array(2 * end);
+  let size = 0;
   for (let at = 0; at < end;) {
     const start = at;
-    const byte = bitmap[at++]!;
-    bytes.push(byte);
-    if (byte % 255) continue;
-    while (at - start < 255 && bitmap[at] === byte) at++;
-    bytes.push(at - start);
+    const byte = (bytes[size++] = bitmap[at++]!);
+    if (byte !== 0 && byte !== 255) continue;
+    while (at < end && at - start < 255 && bitmap[at] === byte) at++;
+    bytes[size++] = at - start;
   }
-  return btoa(String.fromCharCode(...bytes));
+  // Spreading a typed array is several times as slow.
+  return btoa(Reflect.apply(String.fromCharCode, null, bytes.subarray(0, size)) as string);
 }

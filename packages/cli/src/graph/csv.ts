@@ -9,7 +9,7 @@ export function* csv(data: ModelData): Generator<string> {
   const descriptions = new Map(data.descriptions);
   const line = (cells: readonly string[]): string => `${cells.join(',')}\r`;
   // Without the mark, Excel reads UTF-8 as a local code page.
-  const mark = data.permissions.some((name) => /[^\0-~]/.test(descriptions.get(name) ?? ''));
+  const mark = data.permissions.some((name) => /[^\0-~]/.test(cell(descriptions.get(name) ?? '')));
   yield (mark ? '\ufeff' : '') + line(['Permission', 'Description', ...data.roles.map(cell)]);
 
   const [grants, own] = [data.grants, data.ownGrants].map((sets) => sets.map(bitsOf));

@@ -13,8 +13,8 @@ export const LIMITS = {
   /** Characters of packed sets, which keeps a model's JSON within the longest string of V8. */
   model: 256 * 2 ** 20,
   diagnostics: 1_000,
-  /** Lexemes that `yaml` reads, in a second or two, before the whole text is held against the limits. */
-  unsurveyed: 1_200_000,
+  /** Lexemes that `yaml` reads, in about a second, before the whole text may be held against the limits. */
+  unsurveyed: 600_000,
 } as const;
 
 export const TOO_LARGE = 'The policy is larger than the limit of 32 MiB.';

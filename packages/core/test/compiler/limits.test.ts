@@ -162,7 +162,7 @@ describe('limits', () => {
         };
         let values = 2 ** 11;
         for (let step = 2 ** 10; step >= 1; step /= 2)
-          if (reads({ unsurveyed: 0, values: values - step })) values -= step;
+          if (reads({ unsurveyed: Infinity, values: values - step })) values -= step;
         expect([reads({ values }), reads({ values: values - 1 })]).to.eql([true, false]);
       }
       surveyed({ tokens: 5000 }, () => {

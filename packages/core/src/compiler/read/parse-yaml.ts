@@ -33,6 +33,7 @@ export function parseYaml(text: string, report: Report): Node {
 
   const lists = new ListDrain(parser, composer, report);
   let lexemes = 0;
+  let surveyFrom: number = LIMITS.unsurveyed;
   for (const lexeme of new Lexer().lex(text)) {
     if (lexeme.length > LIMITS.text && !lexeme.startsWith('#')) {
       report.refuse('limit', parser, TOO_LONG);
@@ -44,7 +45,11 @@ export function parseYaml(text: string, report: Report): Node {
     }
     for (const token of parser.next(lexeme)) take(token);
     if (parser.stack.length > LIMITS.depth) report.refuse('limit', parser.stack.at(-1)!, TOO_DEEP);
-    if (++lexemes === LIMITS.unsurveyed) survey(text, report);
+    // A text that will soon be read to its end is not worth a survey.
+    if (++lexemes >= surveyFrom && (lexemes * text.length) / parser.offset > 3 * surveyFrom) {
+      survey(text, report);
+      surveyFrom = Infinity;
+    }
     if (lexemes % LEXEMES_PER_DRAIN === 0) {
       lists.drain();
       if (composer.fault) refuseSyntax(composer.fault, text, report);

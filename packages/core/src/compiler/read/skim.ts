@@ -48,7 +48,7 @@ export function skim(text: string, report: Report): Skimmed | undefined {
       if (values > LIMITS.values) report.refuse('limit', { offset }, tooMany('values'));
     }
     // The comments and blank lines after a list of dashes are no part of it.
-    if (text[offset - 1] !== '\n' && text[offset - 1] !== ' ') textEnd = offset;
+    if (kind === 'scalar' || !/\s/.test(text[offset - 1]!)) textEnd = offset;
     if (kind !== 'sequence') return;
     while (cuts.at(-2)! >= start) cuts.length -= 2;
     cuts.push(start, textEnd > start ? textEnd : offset);

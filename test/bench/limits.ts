@@ -1,0 +1,49 @@
+// How soon, and in how much memory, a policy past each limit is refused. The excess is always at the end.
+// npm run bench -- limits [--quick]
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+
+const times = (count, piece) => Array.from({ length: count }, (_, n) => piece(n)).join('');
+const id = (n) => n.toString(36).padStart(4, '0');
+const after = (rest) => () => `x-a:\n${'- a\n'.repeat(6e6)}${rest()}`;
+
+const POLICIES = {
+  'values, in brackets': () => `x-a: [${'a,'.repeat(16e6)}]`,
+  'values, with dashes': () => `x-a:\n${'- a\n'.repeat(7.1e6)}`,
+  'values, as mappings': () => `x-a: [${'{},'.repeat(11e6)}]`,
+  'values, with anchors': () => `x-a: [${times(3e6, (n) => `&${id(n)} [],`)}]`,
+  roles: () =>
+    `roles:\n${times(10_001, (n) => `- {name: r${n}, permissions: [${'a,'.repeat(650)}]}\n`)}`,
+  permissions: after(() => `permissions:\n${times(100_001, (n) => `- p${n}\n`)}`),
+  nesting: after(() => `x-b: ${'['.repeat(70)}${']'.repeat(70)}`),
+  'one value': after(() => `x-b: ${'x'.repeat(5e6)}`),
+  aliases: after(
+    () => `x-0: &a0 [a]\n${times(30, (n) => `x-${n + 1}: &a${n + 1} [${`*a${n},`.repeat(9)}]\n`)}`,
+  ),
+  'blank lines': after(() => `x-b: c${'\n'.repeat(3e6)}`),
+  keys: () => times(3e6, (n) => `${id(n)}: v\n`),
+  'the model': () =>
+    `permissions: [${times(1e5, (n) => `${id(n >> 3)}:${n & 7},`)}]\nroles:\n` +
+    `- {name: b, permissions: [${times(6250, (n) => `${id(n * 2)}:*,`)}]}\n` +
+    times(9999, (n) => `- {name: r${n}, include: b}\n`),
+};
+
+const SCRIPT = `
+  const bytes = require('node:fs').readFileSync(0);
+  try {
+    require('@respo/core/compiler').compilePolicy(bytes);
+  } catch ({ diagnostics }) {
+    console.log(JSON.stringify([diagnostics.at(-1), process.uptime(), process.resourceUsage().maxRSS / 1024]));
+  }`;
+
+const chosen = Object.entries(POLICIES).slice(0, process.argv.includes('--quick') ? 1 : undefined);
+for (const [name, policy] of chosen) {
+  // Linux counts the memory of the parent at the fork into a child's peak, so a shell stands between them.
+  const output = execFileSync('sh', ['-c', 'cat | "$0" -e "$1"', process.execPath, SCRIPT], {
+    cwd: __dirname,
+    input: policy(),
+  });
+  const [{ code, message }, seconds, mb] = JSON.parse(String(output));
+  assert.equal(code, 'limit');
+  console.log(`${name}: ${seconds.toFixed(1)} s, ${mb.toFixed(0)} MB. ${message.split('. ')[0]}`);
+}
