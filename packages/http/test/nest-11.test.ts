@@ -46,7 +46,8 @@ describe('Nest 11', () => {
         symlinkSync(join(ROOT, from, 'node_modules', name), path('node_modules', name), 'junction');
       };
       link('test/legacy', '@nestjs');
-      for (const name of ['@jest', '@types/node', 'ts-jest', 'typescript', 'yaml']) link('.', name);
+      for (const name of ['@jest', '@types/node', 'ts-jest', 'typescript', 'yaml', 'js-yaml'])
+        link('.', name);
       const compilerOptions = {
         module: 'nodenext',
         target: 'es2023',

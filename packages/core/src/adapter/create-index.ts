@@ -20,33 +20,33 @@ export async function createIndex(
   column: string,
 ): Promise<void> {
   const literal = (text: string): string => textLiteral('postgres', text);
-  const pathOf = (schema: string | undefined, name: string): string =>
-    schema ? `${quote(schema)}.${quote(name)}` : quote(name);
-  const oids = table.schemas.map((schema) => `to_regclass(${literal(pathOf(schema, table.name))})`);
-  const [found] = await query(
+  const pathOf = (schema: string | undefined): string =>
+    schema ? `${quote(schema)}.${quote(table.name)}` : quote(table.name);
+  const oids = table.schemas.map((schema) => `to_regclass(${literal(pathOf(schema))})`);
+  // One statement asks both, so that an index which another instance makes meanwhile is not made twice.
+  const inspect = (name: string): string =>
     `SELECT n.nspname AS respo_schema, EXISTS (
        SELECT 1 FROM pg_index i, pg_class x, pg_am m, pg_get_expr(i.indexprs, i.indrelid) AS e
        WHERE i.indrelid = t.oid AND x.oid = i.indexrelid AND m.oid = x.relam
          AND m.amname = 'gin' AND i.indisvalid AND i.indpred IS NULL
          AND strpos(e, 'regexp_split_to_array(btrim(') = 1
          AND strpos(e, 'COALESCE(' || quote_ident(${literal(column)}) || ',') > 0
-     ) AS respo_indexed
-     FROM pg_class t, pg_namespace n WHERE t.oid = COALESCE(${oids.join(', ')}) AND n.oid = t.relnamespace`,
-  );
-  if (found?.respo_indexed) return;
+     ) AS respo_indexed, EXISTS (
+       SELECT 1 FROM pg_class WHERE relnamespace = n.oid AND relname = ${literal(name)}
+     ) AS respo_taken
+     FROM pg_class t, pg_namespace n WHERE t.oid = COALESCE(${oids.join(', ')}) AND n.oid = t.relnamespace`;
 
-  // If there is no such table, Postgres says so below.
-  const schema = (found?.respo_schema as string | undefined) ?? table.schemas[0];
-  for (let attempt = 1; ; attempt++) {
-    const name = indexName(`${table.name}_${column}`, attempt > 1 ? `_respo${attempt}` : '_respo');
-    const taken = await query(
-      `SELECT 1 WHERE to_regclass(${literal(pathOf(schema, name))}) IS NOT NULL`,
-    );
-    if (taken.length > 0) continue;
-    const on = `${pathOf(schema, table.name)} USING gin ((${postgresNames(quote(column))}))`;
-    // Another instance may have made it by now.
-    return void (await query(`CREATE INDEX IF NOT EXISTS ${quote(name)} ON ${on}`));
+  let name = '';
+  let found: Record<string, unknown> | undefined;
+  for (let attempt = 1; attempt === 1 || found?.respo_taken; attempt++) {
+    name = indexName(`${table.name}_${column}`, attempt > 1 ? `_respo${attempt}` : '_respo');
+    [found] = await query(inspect(name));
+    if (found?.respo_indexed) return;
   }
+  // If there is no such table, Postgres says so here.
+  const path = pathOf((found?.respo_schema as string | undefined) ?? table.schemas[0]);
+  const expression = postgresNames(quote(column));
+  await query(`CREATE INDEX IF NOT EXISTS ${quote(name)} ON ${path} USING gin ((${expression}))`);
 }
 
 function indexName(stem: string, suffix: string): string {

@@ -119,6 +119,7 @@ describe('limits', () => {
       ['values', { values: 1500 }, `x-b: [${'[a],'.repeat(200)}]`, '1,500 values'],
       ['aliases as values', { values: 1500 }, `x-b: [&a a, ${'*a,'.repeat(600)}]`, '1,500 values'],
       ['tagged values', { values: 1500 }, `x-b: !t [${'!t a,'.repeat(600)}]`, '1,500 values'],
+      ['empty values', { values: 1500 }, `x-b:\n${'-\n'.repeat(600)}`, '1,500 values'],
       ['roles', { roles: 2 }, 'roles: [a, b, c]', '2 roles'],
       ['permissions', { permissions: 2 }, 'permissions: [a, b, c]', '2 permissions'],
       ['a long value', { text: 9 }, 'x-b: abcdefghij', 'is longer'],
