@@ -83,7 +83,7 @@ describe('npm start', () => {
         for (const [cell, may] of users) {
           const all = [...new Set(cell.split(',').flatMap((role) => expected[role]))].sort();
           const more = all.length > 8 ? ` and ${all.length - 8} more` : '';
-          expect(may).to.equal(all.slice(0, 8).join(', ') + more);
+          expect(may).to.equal((all.slice(0, 8).join(', ') || 'nothing') + more);
         }
       });
   });
