@@ -80,6 +80,8 @@ const FILES = {
     const kept = { permissions: ['a.b'], roles: [{ name: 'r', permissions: ['a.b'] }] } as const;
     const typed: RespoModel<'r', 'a.b' | 'a.all'> = definePolicy(kept);
     const loose: Policy = JSON.parse('{}');
+    const made = ['a'].map((name) => \`\${name}.read\` as const);
+    definePolicy({ permissions: made, roles: [{ name: 'r', permissions: ['a.all', 'a.*'] }] }).rolesWith('a.all');
     definePolicy(loose).permissionsOf('anything');
     definePolicy(kept).permissionsOf('x'); // refused
     definePolicy({ permissions: [], roles: [{ name: 'r', permissions: ['a.b'] }] }); // refused

@@ -1,6 +1,7 @@
 // Each piece of advice is followed to the letter, and the fault must then be gone.
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { expect } from 'chai';
+import { loadRespoModel } from '@respo/core/node';
 import { EXAMPLE, inProject } from './project';
 
 const commandIn = (text) => /"(respo .*)"/.exec(text.split('\n')[0])[1];
@@ -93,6 +94,19 @@ describe('the advice of the command', () => {
     renameSync(project.path('respo.yml'), project.path('respo.yml.txt'));
     const [, near] = /There is (.*): name that/.exec(project.respo('create').stderr);
     succeeds(project.respo(['create', near]));
+  });
+
+  inProject('mends a compiled model that is missing or damaged', (project) => {
+    const load = () => loadRespoModel(project.path('cache/respo-model.json'));
+    expect(load).to.throw(
+      `"respo create" first, with --cache-dir ${JSON.stringify(project.path('cache'))}`,
+    );
+    project.respo(['create', '--cache-dir', project.path('cache')]);
+    expect(load().roles).to.have.length(4);
+    project.write('cache/respo-model.json', '{}');
+    expect(load).to.throw('Run "respo create" again');
+    project.respo(['create', '--cache-dir', project.path('cache')]);
+    expect(load().roles).to.have.length(4);
   });
 
   inProject('mends a misspelt name or command', (project) => {

@@ -10,8 +10,8 @@ type All<Permission> = string extends Permission
   ? string
   : Permission extends `${string}${'-' | ':' | '/'}${string}` | `${string}.${string}.${string}`
     ? never
-    : Permission extends `${infer Collection}.${infer Action}`
-      ? Permission extends Lowercase<`${Collection}.${Action}`>
+    : Permission extends `${infer Collection}.${string}`
+      ? Lowercase<`${Permission}`> extends Permission
         ? `${Collection}.all`
         : never
       : never;

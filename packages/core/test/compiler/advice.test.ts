@@ -36,6 +36,8 @@ const ADVICE = [
   ],
   ['[admin, auditor]', '[staff, auditor]', /write "(.*?)"/, '[$1, auditor]'],
   ['[staff]', '[stäff]', SPELLING, '[$1]'],
+  ['[staff]', `[${'s'.repeat(300)}]`, /Shorten it to 128/, `[${'s'.repeat(128)}]`],
+  ['[staff]', '[管理员]', /Use parts of A-Z/, '[Manager]'],
   ['- post.read', '- post..read', SPELLING, '- $1'],
   ['- post.read', '- post.read\n  -', /remove the item/, '- post.read'],
   [
@@ -146,6 +148,8 @@ describe('the advice of a diagnostic', () => {
     expect(diagnosticsOf(Buffer.from(text, 'latin1'))[0].message).to.include(
       'Save the file as UTF-8',
     );
+    const utf32 = new Uint8Array(Uint32Array.from(text, (each) => each.codePointAt(0)).buffer);
+    expect(diagnosticsOf(utf32)[0].message).to.include('Save it as UTF-8');
     expect(diagnosticsOf(Buffer.from(text))).to.eql([]);
   });
 });
