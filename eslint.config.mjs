@@ -62,7 +62,8 @@ export default defineConfig(
   forbid(
     ['packages/core/src/adapter/**'],
     'The adapter kit imports only the model and the client.',
-    '^(?!\\.\\.?/[^/]+$)',
+    '^(?!\\.)',
+    '/(compiler|node)/',
   ),
   inCompiler('**'),
   inCompiler('!(index|compile-*|define-policy).ts', 'read', 'link', 'review'),

@@ -6,7 +6,7 @@ import { Stryker } from '@stryker-mutator/core';
 const PARTS = {
   runtime: { source: '*.ts', tests: ['*.test.ts'] },
   merge: {
-    source: 'adapter/{journal,merge,save-row,steps,tracker}.ts',
+    source: 'adapter/{column/{merge,steps,tracker},save/*}.ts',
     tests: ['adapter/*.test.ts'],
   },
   resolution: {

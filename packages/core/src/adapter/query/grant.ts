@@ -1,7 +1,7 @@
-import { splitCell } from '../cell.js';
-import { lookupOf, type RespoModel } from '../model.js';
+import { splitCell } from '../../cell.js';
+import { lookupOf, type RespoModel } from '../../model.js';
 import { roleCondition } from './conditions.js';
-import { checkedMerge, merge } from './merge.js';
+import { checkedMerge, merge } from '../column/merge.js';
 import type { Sql } from './sql.js';
 import { PAGE_SIZE, pagesOf, rewrite, type Table } from './table.js';
 

@@ -1,4 +1,4 @@
-import { isSameKey } from './row-key.js';
+import { isSameKey } from '../column/row-key.js';
 import { isOneOf, rewritten, type Dialect, type Sql } from './sql.js';
 import { refuseIfStalled } from './stalled.js';
 

@@ -1,6 +1,6 @@
-import { RespoError } from '../errors.js';
-import type { Lookup } from '../lookup.js';
-import { lookupOf, type RespoModel } from '../model.js';
+import { RespoError } from '../../errors.js';
+import type { Lookup } from '../../lookup.js';
+import { lookupOf, type RespoModel } from '../../model.js';
 import { holdsAny, type Sql } from './sql.js';
 
 /** SQL that is true for just the cells whose client answers `true` to `hasRole`, for a role or for any of a list. */

@@ -1,4 +1,4 @@
-import { clientInternals, RespoClient, type Edit } from '../client.js';
+import { clientInternals, RespoClient, type Edit } from '../../client.js';
 import { isClient } from './codec.js';
 import { checkedMerge, merge } from './merge.js';
 import { netEffect, without, type Step } from './steps.js';

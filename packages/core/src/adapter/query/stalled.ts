@@ -1,4 +1,4 @@
-import { RespoError } from '../errors.js';
+import { RespoError } from '../../errors.js';
 
 /** A write may miss a cell that looks unchanged because others changed it and changed it back. */
 const MAX_STALLS = 50;

@@ -1,4 +1,4 @@
-import type { Written } from './tracker.js';
+import type { Written } from '../column/tracker.js';
 
 /** The role changes that one transaction has written, in order. */
 export class Journal {

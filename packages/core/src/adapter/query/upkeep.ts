@@ -1,6 +1,6 @@
-import { splitCell } from '../cell.js';
-import { lookupOf, type RespoModel } from '../model.js';
-import type { ColumnOption } from './choose-column.js';
+import { splitCell } from '../../cell.js';
+import { lookupOf, type RespoModel } from '../../model.js';
+import type { ColumnOption } from '../column/choose-column.js';
 import { pagesOf, rewrite, type Table } from './table.js';
 
 /** What a table's roles column holds, measured against a model. */

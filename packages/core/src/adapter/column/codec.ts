@@ -1,6 +1,6 @@
-import { cellOf, splitCell } from '../cell.js';
-import { clientInternals, RespoClient } from '../client.js';
-import { RespoError, show } from '../errors.js';
+import { cellOf, splitCell } from '../../cell.js';
+import { clientInternals, RespoClient } from '../../client.js';
+import { RespoError, show } from '../../errors.js';
 
 /** What a driver returned for a cell, as text. `NULL` is no roles, and nothing throws. */
 export function readCell(value: unknown): string {

@@ -1,4 +1,4 @@
-import { RespoError } from '../errors.js';
+import { RespoError } from '../../errors.js';
 
 type Method = (...args: never[]) => unknown;
 

@@ -1,6 +1,6 @@
 import { record, type Journal } from './journal.js';
-import { refuseIfStalled } from './stalled.js';
-import type { Change } from './tracker.js';
+import { refuseIfStalled } from '../query/stalled.js';
+import type { Change } from '../column/tracker.js';
 
 /** What an UPDATE does to one roles column. */
 export interface CellWrite {

@@ -1,4 +1,4 @@
-import type { Edit } from '../client.js';
+import type { Edit } from '../../client.js';
 
 /**
  * One thing done to a row's roles that no commit has covered yet.

@@ -1,4 +1,4 @@
-import { RespoError } from '../errors.js';
+import { RespoError } from '../../errors.js';
 import type { Dialect } from './sql.js';
 import type { Page } from './table.js';
 

@@ -1,4 +1,4 @@
-import { RespoError, show } from '../errors.js';
+import { RespoError, show } from '../../errors.js';
 
 /** Which roles column a call is about. */
 export interface ColumnOption {

@@ -1,4 +1,4 @@
-import { RespoError } from '../errors.js';
+import { RespoError } from '../../errors.js';
 
 /**
  * Whether two primary keys, each a value or a list of values, name one row. A key with a part missing

@@ -1,5 +1,5 @@
-import { splitCell } from '../cell.js';
-import type { Edit } from '../client.js';
+import { splitCell } from '../../cell.js';
+import type { Edit } from '../../client.js';
 
 /**
  * Applies edits to a cell: removals first, so that one role can be swapped for another that excludes it.
