@@ -15,8 +15,8 @@ import {
   type ObjectLiteral,
   type Repository,
 } from 'typeorm';
-import { dataSourceOf } from './internals.js';
-import { roleColumnsOf } from './role-column.js';
+import { dataSourceOf } from '../internals/members.js';
+import { roleColumnsOf } from '../column/role-column.js';
 import { EntityTable } from './table.js';
 import { checked } from './where.js';
 

@@ -1,7 +1,7 @@
 import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
 import { permissionCondition, roleCondition, type Dialect, type Sql } from '@respo/core/adapter';
 import { FindOperator, type ValueTransformer } from 'typeorm';
-import { RoleColumn } from './role-column.js';
+import { RoleColumn } from '../column/role-column.js';
 
 /**
  * A raw operator. TypeORM shows it the column's transformer just before it asks for the SQL, which is

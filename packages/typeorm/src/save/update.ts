@@ -1,9 +1,9 @@
 import { isOneOf, readCell, saveRow, Tracker, writeCell, type Change } from '@respo/core/adapter';
 import { UpdateResult, type ObjectLiteral, type QueryRunner } from 'typeorm';
-import { handOver, watchReturned, watchValue } from './bind.js';
-import type { UpdateBuilder } from './internals.js';
-import { lockRows } from './lock.js';
-import { roleColumnsOf, Saving, type RoleColumn } from './role-column.js';
+import { handOver, watchReturned, watchValue } from '../column/bind.js';
+import type { UpdateBuilder } from '../internals/members.js';
+import { lockRows } from '../query/lock.js';
+import { roleColumnsOf, Saving, type RoleColumn } from '../column/role-column.js';
 import { journalOf } from './subscriber.js';
 
 /** Marks a roles column in the UPDATE of a save. */

@@ -11,9 +11,9 @@ import {
   type Table,
 } from '@respo/core/adapter';
 import type { EntityMetadata, FindManyOptions, ObjectLiteral, QueryRunner } from 'typeorm';
-import { dataSourceOf } from './internals.js';
+import { dataSourceOf } from '../internals/members.js';
 import { lockRows } from './lock.js';
-import type { RoleColumn } from './role-column.js';
+import type { RoleColumn } from '../column/role-column.js';
 
 const ALIAS = 'respo_row';
 

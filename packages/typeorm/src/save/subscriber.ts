@@ -6,8 +6,8 @@ import {
   type EntitySubscriberInterface,
   type QueryRunner,
 } from 'typeorm';
-import { dataSourceOf } from './internals.js';
-import { isUnprepared } from './prepare.js';
+import { dataSourceOf } from '../internals/members.js';
+import { isUnprepared } from '../internals/take-over.js';
 
 /** The open transaction of each query runner, with the journal's mark for it and for each savepoint. */
 const transactions = new WeakMap<QueryRunner, { journal: Journal; marks: number[] }>();

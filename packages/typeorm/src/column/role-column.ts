@@ -11,7 +11,7 @@ import {
 } from '@respo/core/adapter';
 import type { EntityMetadata, ObjectLiteral, ValueTransformer } from 'typeorm';
 import { databaseOf } from './dialect.js';
-import { dataSourceOf, type Column } from './internals.js';
+import { dataSourceOf, type Column } from '../internals/members.js';
 import { toDatabase } from './transformer.js';
 
 /** A value that `save` hands to its own INSERT or UPDATE, in place of the entity's. */

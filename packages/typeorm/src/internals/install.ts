@@ -1,6 +1,6 @@
 import { wrap } from '@respo/core/adapter';
-import { bindLoaded } from './bind.js';
-import { buildInsert, settleInsert } from './insert.js';
+import { bindLoaded } from '../column/bind.js';
+import { buildInsert, settleInsert } from '../save/insert.js';
 import {
   dataSources,
   executors,
@@ -8,11 +8,11 @@ import {
   insertBuilders,
   queryRunnerOf,
   updateBuilders,
-} from './internals.js';
-import { keepUnselected, planSave } from './plan-save.js';
-import { prepare } from './prepare.js';
-import { roleColumnsOf } from './role-column.js';
-import { update } from './update.js';
+} from './members.js';
+import { keepUnselected, planSave } from '../save/plan-save.js';
+import { prepare } from './take-over.js';
+import { roleColumnsOf } from '../column/role-column.js';
+import { update } from '../save/update.js';
 
 /** Hooks into TypeORM. Each hook leaves an entity with no roles column just as it was. */
 export function install(): void {

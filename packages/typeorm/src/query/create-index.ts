@@ -1,6 +1,6 @@
 import { createIndex } from '@respo/core/adapter';
 import type { QueryRunner } from 'typeorm';
-import { dataSourceOf } from './internals.js';
+import { dataSourceOf } from '../internals/members.js';
 
 /**
  * On Postgres, makes the index that `HasRole` and `HasPermission` use, unless it is there already.

@@ -1,8 +1,8 @@
 import { record, takesDefault, Tracker, writeCell } from '@respo/core/adapter';
 import type { ObjectLiteral, QueryRunner } from 'typeorm';
-import { handOver, watchReturned, watchValue } from './bind.js';
-import type { InsertBuilder } from './internals.js';
-import { roleColumnsOf, Saving, type RoleColumn } from './role-column.js';
+import { handOver, watchReturned, watchValue } from '../column/bind.js';
+import type { InsertBuilder } from '../internals/members.js';
+import { roleColumnsOf, Saving, type RoleColumn } from '../column/role-column.js';
 import { journalOf } from './subscriber.js';
 
 type Settle = (queryRunner: QueryRunner | undefined) => void;

@@ -1,6 +1,6 @@
 import { wrap } from '@respo/core/adapter';
 import type { DataSource } from 'typeorm';
-import type { RoleColumn } from './role-column.js';
+import type { RoleColumn } from '../column/role-column.js';
 
 /**
  * MySQL takes a default on TEXT only as an expression, `('member')`. It reports that back in another form,

@@ -1,9 +1,9 @@
 import { Tracker, writeCell } from '@respo/core/adapter';
 import type { DataSource } from 'typeorm';
-import { isInitialValue, pastInitialiser } from './initialiser.js';
-import { dataSourceOf, type Executor, type Subject } from './internals.js';
-import { handOver } from './bind.js';
-import { roleColumnsOf, Saving, type RoleColumn } from './role-column.js';
+import { isInitialValue, pastInitialiser } from '../column/initialiser.js';
+import { dataSourceOf, type Executor, type Subject } from '../internals/members.js';
+import { handOver } from '../column/bind.js';
+import { roleColumnsOf, Saving, type RoleColumn } from '../column/role-column.js';
 import { subscriberOf } from './subscriber.js';
 import { Updating } from './update.js';
 

@@ -1,12 +1,12 @@
 import { RespoError } from '@respo/core';
 import { wrap } from '@respo/core/adapter';
 import type { DataSource, EntityMetadata } from 'typeorm';
-import { dialectOf } from './dialect.js';
-import { watchInitialiser } from './initialiser.js';
-import type { Column } from './internals.js';
+import { dialectOf } from '../column/dialect.js';
+import { watchInitialiser } from '../column/initialiser.js';
+import type { Column } from './members.js';
 import { writeDefaultsForMysql } from './mysql-default.js';
-import { RoleColumn, roleColumnsOf, setRoleColumns } from './role-column.js';
-import { respoTransformer } from './transformer.js';
+import { RoleColumn, roleColumnsOf, setRoleColumns } from '../column/role-column.js';
+import { respoTransformer } from '../column/transformer.js';
 
 /** Finds the roles columns of a data source that has just built its metadata, and takes them over. */
 export function prepare(dataSource: DataSource): void {
