@@ -2,7 +2,7 @@ import type { RespoClient } from '@respo/core';
 import type { ModelAttributeColumnOptions } from 'sequelize';
 import { Column } from 'sequelize-typescript';
 import './index.js';
-import { RESPO } from './data-type.js';
+import { RESPO } from './column/data-type.js';
 
 /** The options of a roles column. */
 export interface RespoColumnOptions extends Pick<

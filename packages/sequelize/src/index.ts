@@ -1,4 +1,4 @@
-import { install } from './install.js';
+import { install } from './internals/install.js';
 
 declare module 'sequelize/types/data-types' {
   /** A roles column. The attribute is a `RespoClient`. */
@@ -8,7 +8,7 @@ declare module 'sequelize/types/data-types' {
 install();
 
 export type { ColumnOption, RepairOptions, RoleAudit } from '@respo/core/adapter';
-export { auditRoles, grantRole, repairRoles, revokeRole } from './bulk.js';
-export { createRespoIndex } from './create-index.js';
-export { RESPO } from './data-type.js';
-export { hasPermission, hasRole } from './filters.js';
+export { auditRoles, grantRole, repairRoles, revokeRole } from './query/role-commands.js';
+export { createRespoIndex } from './query/create-index.js';
+export { RESPO } from './column/data-type.js';
+export { hasPermission, hasRole } from './query/filters.js';

@@ -1,7 +1,7 @@
 import { RespoError } from '@respo/core';
 import type { Dialect } from '@respo/core/adapter';
 import type { Sequelize } from 'sequelize';
-import { optionsOf } from './internals.js';
+import { optionsOf } from '../internals/members.js';
 
 /** The SQL that a database speaks. Throws for one on which roles could not be kept safe. */
 export function dialectOf(sequelize: Sequelize): Dialect {

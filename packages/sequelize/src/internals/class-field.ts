@@ -1,6 +1,6 @@
 import { RespoError } from '@respo/core';
 import { wrap } from '@respo/core/adapter';
-import type { Instance, ModelClass, Statics } from './internals.js';
+import type { Instance, ModelClass, Statics } from './members.js';
 
 /**
  * Refuses to build instances of a model whose class has a field for a roles attribute. A real field

@@ -1,13 +1,13 @@
 import { textLiteral, wrap } from '@respo/core/adapter';
 import { DataTypes, literal, type Sequelize } from 'sequelize';
-import { completeAttribute } from './attribute.js';
-import { isRespoType, RESPO } from './data-type.js';
-import { dialectOf } from './dialect.js';
-import { generatorOf, models, queriesOf, sequelizes, type Generator } from './internals.js';
-import { prepareModel } from './model.js';
-import { renderFilters } from './render-filters.js';
-import { guardSaves } from './save.js';
-import { followTransactions } from './transactions.js';
+import { completeAttribute } from '../column/attribute.js';
+import { isRespoType, RESPO } from '../column/data-type.js';
+import { dialectOf } from '../column/dialect.js';
+import { generatorOf, models, queriesOf, sequelizes, type Generator } from './members.js';
+import { prepareModel } from './take-over.js';
+import { renderFilters } from '../query/render-filters.js';
+import { guardSaves } from '../save/instance-writes.js';
+import { followTransactions } from '../save/transactions.js';
 
 const prepared = new WeakSet<Sequelize>();
 

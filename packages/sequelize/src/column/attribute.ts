@@ -2,21 +2,21 @@ import { RespoError } from '@respo/core';
 import { takesDefault, writeCell } from '@respo/core/adapter';
 import { Utils } from 'sequelize';
 import { isRespoType } from './data-type.js';
-import { RoleFilter } from './filters.js';
-import type { Attribute, Instance, ModelClass } from './internals.js';
-import { Slot } from './slot.js';
+import { RoleFilter } from '../query/filters.js';
+import type { Attribute, Instance, ModelClass } from '../internals/members.js';
+import { InstanceRoles } from './instance-roles.js';
 
 function get(this: Instance, key: string, options?: { plain?: boolean }): unknown {
   const value = this.dataValues[key];
   if (value === undefined || isSql(value)) return value;
-  const { client } = Slot.of(this, key).tracker;
+  const { client } = InstanceRoles.of(this, key).tracker;
   return options?.plain ? client.toJSON() : client;
 }
 
 function set(this: Instance, value: unknown, key: string): void {
-  if (Slot.onEdit && isSql(value)) return void (this.dataValues[key] = value);
+  if (InstanceRoles.onEdit && isSql(value)) return void (this.dataValues[key] = value);
   const useDefault = this.isNewRecord && value !== undefined && takesDefault(value);
-  Slot.of(this, key).assign(
+  InstanceRoles.of(this, key).assign(
     useDefault ? this.constructor.getAttributes()[key]!.defaultValue : value,
   );
 }

@@ -1,7 +1,7 @@
 import { RespoError } from '@respo/core';
 import { checkWhere, refuseWhere } from '@respo/core/adapter';
 import { Op, Utils } from 'sequelize';
-import { generatorOf, type ModelClass } from './internals.js';
+import { generatorOf, type ModelClass } from '../internals/members.js';
 import type { Selection } from './table.js';
 
 /**

@@ -1,7 +1,7 @@
 import { isOneOf, readCell, saveRow, wrap } from '@respo/core/adapter';
 import { literal, Op, type WhereOptions } from 'sequelize';
-import { roleFieldsOf } from './attribute.js';
-import { dialectOf } from './dialect.js';
+import { roleFieldsOf } from '../column/attribute.js';
+import { dialectOf } from '../column/dialect.js';
 import {
   generatorOf,
   queriesOf,
@@ -10,9 +10,9 @@ import {
   type QueryOptions,
   type TableName,
   type Values,
-} from './internals.js';
-import { lockOf } from './lock.js';
-import { Slot } from './slot.js';
+} from '../internals/members.js';
+import { lockOf } from '../query/lock.js';
+import { InstanceRoles } from '../column/instance-roles.js';
 import { journalOf } from './transactions.js';
 
 /** Takes over the roles columns in the INSERT and the UPDATE that an instance's `save` sends. */
@@ -38,7 +38,7 @@ function insert(
   const sent = { ...values };
   let query = (): Promise<unknown> => send(sent);
   for (const [key, field] of roleFieldsOf(instance.constructor)) {
-    const slot = Slot.of(instance, key);
+    const slot = InstanceRoles.of(instance, key);
     const { tracker } = slot;
     // `fields` keeps what outside input says about roles from the row, now and in later saves.
     tracker.reset(
@@ -76,7 +76,7 @@ async function update(request: Update, send: Send): Promise<[Instance, number]> 
   const values = { ...request.values };
   for (const [, field] of named) delete values[field];
   const changed = named
-    .map(([key, field]) => ({ field, slot: Slot.of(instance, key) }))
+    .map(([key, field]) => ({ field, slot: InstanceRoles.of(instance, key) }))
     .map((each) => ({ ...each, tracker: each.slot.tracker }))
     .filter(({ tracker }) => tracker.isChanged);
   if (changed.length === 0)

@@ -18,14 +18,14 @@ import {
   type FindOptions,
   type WhereOptions,
 } from 'sequelize';
-import { dialectOf } from './dialect.js';
+import { dialectOf } from '../column/dialect.js';
 import {
   generatorOf,
   type Attribute,
   type Generator,
   type ModelClass,
   type Values,
-} from './internals.js';
+} from '../internals/members.js';
 import { lockOf } from './lock.js';
 
 /** Which rows of a model a call is about. */

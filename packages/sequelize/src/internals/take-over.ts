@@ -1,10 +1,10 @@
 import { wrap } from '@respo/core/adapter';
-import { roleFieldsOf } from './attribute.js';
-import { refuseBulkHookEdits } from './bulk-hooks.js';
-import { wrapBulkMethods } from './bulk-methods.js';
+import { roleFieldsOf } from '../column/attribute.js';
+import { refuseBulkHookEdits } from '../save/update-hooks.js';
+import { wrapBulkMethods } from '../save/static-writes.js';
 import { refuseClassFields } from './class-field.js';
-import type { Instance, ModelClass, Statics } from './internals.js';
-import { settle, Slot } from './slot.js';
+import type { Instance, ModelClass, Statics } from './members.js';
+import { settle, InstanceRoles } from '../column/instance-roles.js';
 
 const prepared = new WeakSet<ModelClass>();
 
@@ -53,7 +53,7 @@ function wrapInstanceMethods(prototype: Instance, keys: readonly string[]): void
     'setDataValue',
     (original) =>
       function (key, value) {
-        if (keys.includes(key)) Slot.of(this, key).assign(value);
+        if (keys.includes(key)) InstanceRoles.of(this, key).assign(value);
         else original.call(this, key, value);
       },
   );
@@ -67,7 +67,9 @@ function covers(options: unknown, key: string): boolean {
 function flagChanges(instance: Instance, keys: readonly string[]): void {
   for (const key of keys) {
     if (instance.dataValues[key] === undefined) continue;
-    const slot = Slot.existing(instance, key) ?? (instance.changed(key) && Slot.of(instance, key));
+    const slot =
+      InstanceRoles.existing(instance, key) ??
+      (instance.changed(key) && InstanceRoles.of(instance, key));
     if (slot) slot.mirror();
   }
 }

@@ -1,8 +1,8 @@
 import { RespoError } from '@respo/core';
 import { readCell, wrap, writeCell } from '@respo/core/adapter';
-import { isSql } from './attribute.js';
-import type { Instance, ModelClass, Statics, Values } from './internals.js';
-import { settle, Slot } from './slot.js';
+import { isSql } from '../column/attribute.js';
+import type { Instance, ModelClass, Statics, Values } from '../internals/members.js';
+import { settle, InstanceRoles } from '../column/instance-roles.js';
 
 /** Keeps `update`, `upsert` and `bulkCreate` from writing, or showing, roles that they were not given. */
 export function wrapBulkMethods(statics: Statics, keys: readonly string[]): void {
@@ -81,8 +81,8 @@ function building<Result>(
   values: Values,
   start: () => Result,
 ): Result {
-  const outer = Slot.onEdit;
-  Slot.onEdit = (instance, key) => {
+  const outer = InstanceRoles.onEdit;
+  InstanceRoles.onEdit = (instance, key) => {
     if (!instance.isNewRecord || !keys.includes(key) || values[key] !== undefined) return;
     throw new RespoError(
       'ERR_RESPO_UNSAFE_SAVE',
@@ -93,7 +93,7 @@ function building<Result>(
   try {
     return start();
   } finally {
-    Slot.onEdit = outer;
+    InstanceRoles.onEdit = outer;
   }
 }
 

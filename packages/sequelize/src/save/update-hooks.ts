@@ -1,7 +1,7 @@
 import { RespoError } from '@respo/core';
 import { wrap } from '@respo/core/adapter';
 import { QueryTypes } from 'sequelize';
-import type { Instance, Statics, Values } from './internals.js';
+import type { Instance, Statics, Values } from '../internals/members.js';
 
 /**
  * Refuses a `beforeUpdate` hook that edits roles under `update(..., { individualHooks: true })`. Sequelize

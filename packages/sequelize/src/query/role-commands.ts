@@ -10,9 +10,9 @@ import {
   type Table,
 } from '@respo/core/adapter';
 import type { Attributes, Model, ModelStatic, Transactionable, WhereOptions } from 'sequelize';
-import { roleFieldsOf } from './attribute.js';
-import { ambientTransaction, type ModelClass } from './internals.js';
-import { select } from './selection.js';
+import { roleFieldsOf } from '../column/attribute.js';
+import { ambientTransaction, type ModelClass } from '../internals/members.js';
+import { select } from './where.js';
 import { ModelTable } from './table.js';
 
 /** The rows to change: a `where` as for `findAll`, or `'all'`. */

@@ -1,6 +1,6 @@
 import { Journal, wrap } from '@respo/core/adapter';
 import type { Transaction } from 'sequelize';
-import { parentOf, type Queries } from './internals.js';
+import { parentOf, type Queries } from '../internals/members.js';
 
 const journals = new WeakMap<Transaction, Journal>();
 const marks = new WeakMap<Transaction, number>();

@@ -1,6 +1,6 @@
 import { createIndex } from '@respo/core/adapter';
 import { QueryTypes, type QueryInterface, type Transactionable } from 'sequelize';
-import { generatorOf, optionsOf } from './internals.js';
+import { generatorOf, optionsOf } from '../internals/members.js';
 
 /**
  * On Postgres, makes the index that `hasRole` and `hasPermission` use, unless it is there already.

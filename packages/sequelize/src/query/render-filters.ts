@@ -1,8 +1,8 @@
 import { wrap, type Dialect } from '@respo/core/adapter';
 import { Op } from 'sequelize';
-import { isRespoType } from './data-type.js';
+import { isRespoType } from '../column/data-type.js';
 import { RoleFilter } from './filters.js';
-import type { Generator } from './internals.js';
+import type { Generator } from '../internals/members.js';
 
 /**
  * Teaches a query generator our filters. It renders the operators around them too: under an attribute,

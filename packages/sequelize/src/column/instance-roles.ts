@@ -8,16 +8,16 @@ import {
   writeCell,
 } from '@respo/core/adapter';
 import { databaseOf } from './dialect.js';
-import type { Instance } from './internals.js';
+import type { Instance } from '../internals/members.js';
 
-const slots = hiddenField<readonly Slot[]>();
+const slots = hiddenField<readonly InstanceRoles[]>();
 
 /**
  * One roles attribute of one instance. Sequelize keeps the cell as a string in `dataValues`, where it can
  * compare and clone it; the slot keeps that string and the client in step. It is made on first use, so
  * loading a row costs nothing.
  */
-export class Slot {
+export class InstanceRoles {
   #tracker: Tracker;
   /** What we last left in `dataValues`. Anything else there was put behind our back. */
   #mirrored: unknown;
@@ -30,16 +30,16 @@ export class Slot {
   static onEdit: ((instance: Instance, key: string) => void) | undefined;
 
   /** The slot of an attribute, whether or not it was selected. */
-  static of(instance: Instance, key: string): Slot {
-    const existing = Slot.existing(instance, key);
+  static of(instance: Instance, key: string): InstanceRoles {
+    const existing = InstanceRoles.existing(instance, key);
     if (existing) return existing;
-    const slot = new Slot(instance, key);
+    const slot = new InstanceRoles(instance, key);
     slots.set(instance, [...(slots.get(instance) ?? []), slot]);
     return slot;
   }
 
   /** The slot of an attribute, if it was ever used. */
-  static existing(instance: Instance, key: string): Slot | undefined {
+  static existing(instance: Instance, key: string): InstanceRoles | undefined {
     return slots.get(instance)?.find((slot) => slot.key === key);
   }
 
@@ -147,7 +147,7 @@ export class Slot {
   #use(tracker: Tracker): Tracker {
     tracker.listen(() => {
       if (tracker !== this.#tracker) return;
-      Slot.onEdit?.(this.instance, this.key);
+      InstanceRoles.onEdit?.(this.instance, this.key);
       this.#changed();
     });
     return tracker;
@@ -174,5 +174,5 @@ function rowOf({ constructor: model, isNewRecord, dataValues }: Instance): unkno
 export function settle(instance: Instance, key: string): void {
   instance._previousDataValues[key] = instance.dataValues[key];
   instance.changed(key, false);
-  Slot.existing(instance, key)?.load();
+  InstanceRoles.existing(instance, key)?.load();
 }
