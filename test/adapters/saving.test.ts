@@ -223,13 +223,6 @@ describeApps('Saving', (app) => {
       }
     });
 
-    it('refuses a client that a cloning library has emptied', async () => {
-      const user = await given('admin');
-      const roles = Object.assign(new RespoClient(), user.roles);
-      await refuses(() => save(Object.assign(user, { roles })), 'INVALID_VALUE', /cloned/);
-      expect(await cell()).to.equal('admin');
-    });
-
     it('replaces once, and merges from then on', async () => {
       const user = await given('admin');
       await save(Object.assign(user, { roles: 'admin' }));
@@ -246,6 +239,52 @@ describeApps('Saving', (app) => {
       await save(Object.assign(user, { roles: ['admin'] }));
       await save(Object.assign(user, { roles: before }));
       expect(await cell()).to.equal('default');
+    });
+  });
+
+  describe('as a hook sees it', () => {
+    const seenIn = async (work) => {
+      const seen = {};
+      const stop = app.users.watch((when, old, now) => {
+        const [before, after] = [old, now].map((cell) => new RespoClient(cell).roles);
+        seen[when] = [
+          ...before.filter((name) => !after.includes(name)).map((name) => `-${name}`),
+          ...after.filter((name) => !before.includes(name)).map((name) => `+${name}`),
+        ].join();
+        seen.old = old;
+      });
+      await work().finally(stop);
+      return seen;
+    };
+
+    it('changed just what was edited, also after a merge', async () => {
+      const user = await given('admin,r1');
+      await app.setCell(1, 'r1,r2');
+      user.roles.removeRole('r1', model);
+      user.roles.addRole('r3', model);
+      expect(await seenIn(() => save(user))).to.eql({
+        before: '-r1,+r3',
+        after: '-r1,+r3',
+        old: 'r1,r2',
+      });
+    });
+
+    it('changed nothing if the object is only stale, which gains no role by it', async () => {
+      const user = await given('admin');
+      await app.setCell(1, 'r1');
+      expect(await seenIn(() => rename(user))).to.include({ before: '', after: '' });
+      expect(user.roles.roles).not.to.include('r1');
+    });
+
+    it('makes its change again after a rollback', async () => {
+      const user = await given('admin');
+      user.roles.removeRole('admin', model);
+      await rolledBack(app.transaction, (transaction) => save(user, transaction));
+      expect(await seenIn(() => save(user))).to.eql({
+        before: '-admin',
+        after: '-admin',
+        old: 'admin',
+      });
     });
   });
 
@@ -337,6 +376,7 @@ describeApps('Saving', (app) => {
         user.roles.removeRole('admin', model);
         await refuses(save(user), 'UNSAFE_SAVE', /not saved/);
         await refuses(app.users.revoke({ id: 1 }, 'admin', model), 'UNSAFE_SAVE');
+        await refuses(save(Object.assign(user, { roles: [] })), 'UNSAFE_SAVE');
       } finally {
         await app.sql('DROP FUNCTION skip CASCADE');
       }

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { refuses } from './support/apps';
+import { refuses, rolledBack } from './support/apps';
 import { describeOnDatabases } from './support/databases';
 import { model } from './support/policy';
 import { adapter, connectTypeorm, typeorm, VERSION } from './support/typeorm';
@@ -35,6 +35,11 @@ class Nested extends Row {
 @Entity('by_sql')
 class BySql extends Row {
   @Column({ type: 'text', transformer: [respoTransformer], default: () => "('r1')" }) roles;
+}
+
+@typeorm.EventSubscriber()
+class Quiet extends RespoSubscriber {
+  afterQuery() {}
 }
 
 describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
@@ -113,6 +118,31 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
           await refuses(users.save(user), 'UNSAFE_SAVE', /field initialiser/);
         }
         expect(await cells(table)).to.eql(['admin']);
+      });
+
+      it('leaves the cell alone in update and upsert, and gives a new row its roles', async () => {
+        const users = repository();
+        await users.update(1, users.create({ name: 'a' }));
+        await users.upsert(users.create({ id: 1, name: 'b' }), ['id']);
+        const batch = [{ id: 1, name: 'c' }, { id: 2 }, { id: 3, roles: ['r1'] }];
+        await users.upsert(users.create(batch), ['id']);
+        await users.upsert(users.create({ id: 4 }), ['id']);
+        expect(await cells(table)).to.eql(['admin', initial, 'r1', initial]);
+        expect((await users.findOneBy({ id: 1 })).name).to.equal('c');
+      });
+
+      it('is refused in update and upsert where it could pass for an assignment', async () => {
+        const users = repository();
+        for (const make of [
+          () => Object.assign(new Class(), { id: 1 }),
+          () => ({ ...users.create({ id: 1 }) }),
+        ]) {
+          await refuses(users.update(1, make()), 'UNSAFE_SAVE', /field initialiser.*pass \[\]/);
+          await refuses(users.upsert(make(), ['id']), 'UNSAFE_SAVE', /field initialiser/);
+        }
+        expect(await cells(table)).to.eql(['admin']);
+        await users.update(1, { roles: new RespoClient() });
+        expect(await cells(table)).to.eql(['']);
       });
 
       it('does not stand in the way of an assignment', async () => {
@@ -230,9 +260,9 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
       }
     });
 
-    it('of a batch resets the rows whose object lacks roles, as for any column', async () => {
-      await plain.upsert([{ id: 1 }, { id: 2, roles: 'r1' }], ['id']);
-      expect(await cells()).to.eql(['default', 'r1']);
+    it('of a batch leaves the roles of a row whose object lacks them', async () => {
+      await plain.upsert([{ id: 1 }, { id: 2, roles: 'r1' }, { id: 3 }], ['id']);
+      expect(await cells()).to.eql(['admin', 'r1', 'default']);
     });
   });
 
@@ -261,32 +291,49 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
     expect(await cells()).to.eql(['r9']);
   });
 
-  it('without the subscriber saves, filters, and warns once', async () => {
-    const bare = await connectTypeorm(database, [Plain], { subscribers: [], synchronize: false });
-    const listeners = process.listeners('warning');
-    const warnings = [];
-    process.removeAllListeners('warning').on('warning', ({ message }) => warnings.push(message));
-    try {
-      const repository = bare.dataSource.getRepository(Plain);
-      expect(await repository.countBy({ roles: adapter.HasRole('admin', model) })).to.equal(1);
-      await repository.save({ id: 2 });
-      await new Promise(setImmediate);
-      expect(warnings).to.eql([]);
-      const user = await repository.findOneBy({ id: 1 });
-      for (const role of ['r1', 'r2']) {
-        user.roles.addRole(role, model);
-        await repository.save(user);
-      }
-      await new Promise(setImmediate);
-      expect(await cells()).to.eql(['admin,r1,r2', 'default']);
-      expect(warnings).to.have.length(1);
-      expect(warnings[0]).to.include('RespoSubscriber');
-    } finally {
-      process.removeAllListeners('warning');
-      for (const listener of listeners) process.on('warning', listener);
-      await bare.dataSource.destroy();
+  it('refuses an untouched client on an object that was built, over a row that has roles', async () => {
+    const built = () => plain.create({ id: 1, roles: new RespoClient() });
+    for (const write of [
+      () => plain.save(built()),
+      () => plain.update(1, built()),
+      () => plain.upsert(built(), ['id']),
+    ]) {
+      await sql(`UPDATE plain SET roles = 'admin'`);
+      await refuses(write, 'UNSAFE_SAVE', /pass \[\]/);
+      expect(await cells()).to.eql(['admin']);
+      await sql(`UPDATE plain SET roles = ''`);
+      await write();
     }
+    await sql(`UPDATE plain SET roles = 'admin'`);
+    const edited = built();
+    edited.roles.addRole('r1', model);
+    await plain.save(edited);
+    expect(await cells()).to.eql(['r1']);
+    await plain.save({ id: 1, roles: new RespoClient() });
+    expect(await cells()).to.eql(['']);
   });
+
+  for (const [what, subscribers] of [
+    ['is not listed', []],
+    ['is listed as a subclass that overrides it', [Quiet]],
+  ]) {
+    it(`is as safe if the subscriber ${what}`, async () => {
+      const bare = await connectTypeorm(database, [Plain], { subscribers, synchronize: false });
+      try {
+        const user = await bare.dataSource.manager.findOneBy(Plain, { id: 1 });
+        await revoke();
+        user.roles.addRole('r1', model);
+        await rolledBack(
+          (work) => bare.dataSource.transaction(work),
+          (manager) => manager.save(user),
+        );
+        await bare.dataSource.manager.save(user);
+        expect(await cells()).to.eql(['r9,r1']);
+      } finally {
+        await bare.dataSource.destroy();
+      }
+    });
+  }
 });
 
 describe(`TypeORM ${VERSION} set-up`, () => {
@@ -303,7 +350,8 @@ describe(`TypeORM ${VERSION} set-up`, () => {
   });
 
   it('refuses options that would make it another kind of column', async () => {
-    await refuses(() => RespoColumn({ type: 'varchar' }), 'USAGE', /"type"/);
+    await refuses(() => RespoColumn({ primary: true }), 'USAGE', /"primary"/);
+    await refuses(() => RespoColumn({ type: 'jsonb' }), 'USAGE', /"jsonb"/);
     await refuses(() => RespoColumn({ default: 7 }), 'INVALID_VALUE');
     const transformer = [respoTransformer, { to: btoa, from: atob }];
     await refuses(

@@ -60,7 +60,9 @@ describeApps('auditRoles and repairRoles', (app) => {
     app.queries.length = 0;
     expect(await app.users.audit(model)).to.deep.include({ rows: 1500, renamed: { staff: 1500 } });
     expect(await app.users.repair(model)).to.equal(1500);
-    expect(app.queries.filter((sql) => /^SELECT/.test(sql) && !/LIMIT 500/.test(sql))).to.eql([]);
+    expect(
+      app.queries.filter((sql) => /^SELECT.* FROM .users./.test(sql) && !/LIMIT 500/.test(sql)),
+    ).to.eql([]);
     expect(await app.cells()).to.eql(cells.map((cell) => cell.replace('staff, ', 'admin,')));
   });
 

@@ -14,9 +14,11 @@ export function splitCell(cell: string): string[] {
   return [...names];
 }
 
-/** The cell that a string or a list of names stands for. Anything else is refused. */
+/** The cell that a string, a list of names or a client stands for. Anything else is refused. */
 export function cellOf(value: unknown): string {
-  if (typeof value === 'string') return value;
+  // A client, also of another copy of this package, or after `structuredClone` has taken its class.
+  const text = (value as { stored?: unknown }).stored ?? value;
+  if (typeof text === 'string') return text;
   if (!Array.isArray(value)) refuse(value);
   for (const name of value as unknown[]) {
     if (typeof name !== 'string' || name.includes(',')) refuse(name);
@@ -27,6 +29,6 @@ export function cellOf(value: unknown): string {
 function refuse(value: unknown): never {
   throw new RespoError(
     'ERR_RESPO_INVALID_VALUE',
-    `Roles must be a string, or an array of names without commas; found ${show(value)}.`,
+    `Expected a string, or an array of roles without commas; found ${show(value)}.`,
   );
 }

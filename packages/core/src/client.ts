@@ -1,8 +1,9 @@
+import { brand } from './brand.js';
 import { cellOf } from './cell.js';
 import { RespoError, show } from './errors.js';
 import type { Lookup } from './lookup.js';
 import { lookupOf, type RespoModel } from './model.js';
-import { ParsedCell, parseCell } from './parsed-cell.js';
+import { parseCell, type ParsedCell } from './parsed-cell.js';
 
 /**
  * One `addRole` or `removeRole` that changed a client, with the model that gives the name its meaning.
@@ -15,54 +16,94 @@ export interface Edit {
 }
 
 /**
- * What an adapter attaches to a client that belongs to a row.
+ * Where a client's roles come from, which decides how they may be saved.
  * @internal
  */
-export interface Watcher {
-  edited(edit: Edit): void;
+export interface Origin {
+  /** It was made with no argument. */
+  readonly blank?: true;
+  /** It was copied field by field from a client that showed these roles. */
+  readonly copyOf?: string;
+  /** What was done to a copy since. It may be a Proxy of a row's client, whose tracker wants to know. */
+  readonly edits?: (Edit | false)[];
+  /** It belongs to a row, whose tracker this tells of each edit. */
+  edited?(edit: Edit | false, editor: RespoClient): void;
 }
 
 /**
- * The adapter kit's access to a client, which users do not get.
+ * Makes a client show a cell, without that being an edit.
  * @internal
  */
-export let clientInternals: {
-  watcher(client: RespoClient): Watcher | undefined;
-  watch(client: RespoClient, watcher: Watcher): void;
-  /** Makes the client show a cell, without that being an edit. */
-  show(client: RespoClient, cell: string): void;
-  /** Whether it was made with no argument and never touched. */
-  isBlank(client: RespoClient): boolean;
-  /** Whether it was made with no argument, whatever has happened to it since. */
-  wasBlank(client: RespoClient): boolean;
+export let showCell: (client: RespoClient, cell: string) => void;
+
+/**
+ * Fixes a client's origin in a property that a Proxy passes on, and that a clone leaves behind.
+ * Defining one is too slow to do for each row that is loaded.
+ * @internal
+ */
+export function pinOrigin(client: RespoClient, origin: Origin): void {
+  Reflect.defineProperty(client, '~pin', { configurable: true, value: () => origin });
+}
+
+/**
+ * What `new RespoClient()` takes for its argument. See `withoutBlanks`.
+ * @internal
+ */
+export const fallback: [stored?: string] = [];
+
+/** The `stored` of a blank client. class-transformer fills one, and its `''` must not pass for ours. */
+const UNTOUCHED: PropertyDescriptor = {
+  enumerable: true,
+  configurable: true,
+  get: () => '',
+  set(value: unknown) {
+    Object.defineProperty(this, 'stored', { value, writable: true });
+  },
 };
 
-/** What a client holds that was made with no argument and never touched. */
-const BLANK = new ParsedCell('');
+/** The cell that a client keeps for speed, unless it is a Proxy, a clone, or was edited through a Proxy. */
+let keptCell: (client: RespoClient) => ParsedCell | false | undefined;
+
+function cellIn(client: RespoClient): ParsedCell {
+  return keptCell(client) || parseCell(client['stored']);
+}
 
 /** The roles of one user: what a roles column holds, and what checks are asked of. */
 export class RespoClient {
-  /** A copy of the stored form for `console.log` and deep equality, which see no private field. */
-  private stored = '';
-  #cell = BLANK;
+  /** The stored form, and all that a client is. A Proxy or a clone has none of the private fields. */
+  declare private stored: string;
+  #cell: ParsedCell | undefined;
   #roles: readonly string[] | undefined;
-  readonly #wasBlank: boolean;
-  #watcher: Watcher | undefined;
+  readonly #tracker: Origin | undefined;
+  /** @internal */
+  declare '~pin'?: () => Origin;
 
   static {
-    clientInternals = {
-      watcher: (client) => client.#watcher,
-      watch: (client, watcher) => (client.#watcher = watcher),
-      show: (client, cell) => client.#set(cell),
-      isBlank: (client) => client.#cell === BLANK,
-      wasBlank: (client) => client.#wasBlank,
+    brand(this, 'RespoClient');
+    // An edit through a Proxy leaves a pin. Without one, a check is spared the comparison.
+    keptCell = (client) =>
+      #cell in client && (!client['~pin'] || client.#cell?.tidy === client.stored) && client.#cell;
+    showCell = (client, text) => {
+      const cell = parseCell(text);
+      // In this order, a frozen client throws before it changes.
+      client.stored = cell.tidy;
+      if (!(#cell in client)) return;
+      client.#cell = cell;
+      client.#roles = undefined;
     };
   }
 
-  /** Takes roles as stored, and checks them against no model. For outside input, use `of`. */
-  constructor(stored?: string | readonly string[] | null) {
-    this.#wasBlank = stored === undefined;
-    if (!this.#wasBlank) this.#set(cellOf(stored ?? ''));
+  /**
+   * Takes roles as stored, a client, or what `structuredClone` makes of one, and checks them against
+   * no model. For outside input, use `of`.
+   */
+  constructor(stored?: string | readonly string[] | RespoClient | null);
+  /** @internal */
+  constructor(stored: string, tracker: Origin);
+  constructor(stored: unknown = fallback[0], tracker?: Origin) {
+    this.#tracker = tracker;
+    if (stored === undefined) Object.defineProperty(this, 'stored', UNTOUCHED);
+    else this.stored = (this.#cell = parseCell(cellOf(stored ?? ''))).tidy;
   }
 
   /** A client with these roles, each checked as by `addRole`. */
@@ -81,7 +122,9 @@ export class RespoClient {
 
   /** The names as held, in stored order. */
   get roles(): readonly string[] {
-    return (this.#roles ??= Object.freeze(this.#cell.names()));
+    return keptCell(this)
+      ? (this.#roles ??= Object.freeze(this.toJSON()))
+      : Object.freeze(this.toJSON());
   }
 
   /** Adds a role. Returns `false` if it is already held directly; throws if a constraint forbids it. */
@@ -89,8 +132,7 @@ export class RespoClient {
     if (this.hasRole(role, model, { direct: true })) return false;
     const lookup = lookupOf(model);
     lookup.checkConstraints(role, this.roles);
-    this.#set([...this.roles, role].join());
-    this.#watcher?.edited({ role, add: true, lookup });
+    change(this, [...this.roles, role], { role, add: true, lookup });
     return true;
   }
 
@@ -108,8 +150,7 @@ export class RespoClient {
     const current = lookup.current(role);
     const kept = this.roles.filter((name) => lookup.current(name) !== current);
     const changed = kept.length < this.roles.length;
-    this.#set(kept.join());
-    if (changed) this.#watcher?.edited({ role: current, add: false, lookup });
+    change(this, kept, changed && { role: current, add: false, lookup });
     return changed;
   }
 
@@ -123,7 +164,7 @@ export class RespoClient {
     const index = lookup.role(role);
     return options?.direct
       ? lookup.resolve(this.roles).includes(index)
-      : lookup.has(this.#cell, lookup.roleBit(index));
+      : lookup.has(cellIn(this), lookup.roleBit(index));
   }
 
   /** Whether any held role grants a permission. */
@@ -132,7 +173,7 @@ export class RespoClient {
     model: RespoModel<string, Permission>,
   ): boolean {
     const lookup = lookupOf(model);
-    return lookup.has(this.#cell, lookup.permission(permission));
+    return lookup.has(cellIn(this), lookup.permission(permission));
   }
 
   /** All that the held roles grant, sorted. */
@@ -164,21 +205,48 @@ export class RespoClient {
 
   /** The stored form: the names joined by commas. */
   toString(): string {
-    return this.#cell.tidy;
+    return cellIn(this).tidy;
   }
 
   /** The names, so that an entity's JSON shows an array. */
   toJSON(): string[] {
-    return this.#cell.names();
+    return cellIn(this).names();
   }
 
-  #set(text: string): void {
-    const cell = parseCell(text);
-    // In this order, a frozen client throws before it changes.
-    this.stored = cell.tidy;
-    this.#cell = cell;
-    this.#roles = undefined;
+  /** The names as held, for `for...of`, a spread or a GraphQL list. */
+  [Symbol.iterator](): IterableIterator<string> {
+    return this.roles[Symbol.iterator]();
   }
+
+  /** @internal */
+  '~origin'(): Origin {
+    return (
+      (#tracker in this && this.#tracker) ||
+      this['~pin']?.() ||
+      (keptCell(this)
+        ? {}
+        : 'get' in Object.getOwnPropertyDescriptor(this, 'stored')!
+          ? { blank: true }
+          : { copyOf: this.stored, edits: [] })
+    );
+  }
+
+  /**
+   * Node would print a blank client's accessor, and not its value.
+   * @internal
+   */
+  [Symbol.for('nodejs.util.inspect.custom')](): RespoClient {
+    return this['~origin']().blank ? new RespoClient(this) : this;
+  }
+}
+
+/** Gives a client other roles, and tells its row or notes the edit. */
+function change(client: RespoClient, names: readonly string[], edit: Edit | false): void {
+  const origin = client['~origin']();
+  showCell(client, names.join());
+  if (origin.edited) return origin.edited(edit, client);
+  origin.edits?.push(edit);
+  pinOrigin(client, origin);
 }
 
 function listOf<Name>(roles: readonly Name[]): readonly Name[] {

@@ -1,3 +1,5 @@
+import { brand } from './brand.js';
+
 /** What went wrong, in a form that programs can rely on. Messages may change; codes do not. */
 export type RespoErrorCode =
   | 'ERR_RESPO_UNKNOWN_ROLE'
@@ -27,6 +29,10 @@ export class RespoError extends Error {
   declare readonly code: RespoErrorCode;
   /** Every problem in the policy. Present when `code` is `ERR_RESPO_POLICY`. */
   declare readonly diagnostics?: readonly Diagnostic[];
+
+  static {
+    brand(this, 'RespoError');
+  }
 
   constructor(code: RespoErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);

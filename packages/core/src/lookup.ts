@@ -18,7 +18,10 @@ export class Lookup {
   readonly #bits: BitRows;
   readonly #rows: Int32Array;
 
-  constructor(readonly data: ModelData) {
+  declare readonly data: ModelData;
+
+  constructor(data: ModelData) {
+    this.data = data;
     this.#roles = new NameIndex(data.roles);
     this.#permissions = new NameIndex(data.permissions);
     this.#formerNames = new Map(data.formerNames);

@@ -50,7 +50,7 @@ const FIELDS = [
 export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
   const values = FIELDS.map((field) => data[field]);
   const text = JSON.stringify(data.format > 1 ? [data.format, ...values] : values);
-  let hash = 0x811c9dc5 | 0;
+  let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return hash >>> 0;
 }

@@ -1,3 +1,4 @@
+import { brand } from './brand.js';
 import { RespoError, show } from './errors.js';
 import { Lookup } from './lookup.js';
 import { readModelData } from './model-data.js';
@@ -12,9 +13,9 @@ export let lookupOf: (model: RespoModel) => Lookup;
 /** A compiled policy: its names, and what each role grants. It never changes. */
 export class RespoModel<Role extends string = string, Permission extends string = string> {
   /** Every role, sorted. */
-  readonly roles: readonly Role[];
+  declare readonly roles: readonly Role[];
   /** Every permission, with each `<collection>.all`, sorted. */
-  readonly permissions: readonly Permission[];
+  declare readonly permissions: readonly Permission[];
 
   readonly #lookup: Lookup;
   #roleConstants?: Constants<Role>;
@@ -22,9 +23,10 @@ export class RespoModel<Role extends string = string, Permission extends string 
   #descriptions?: Map<string, string>;
 
   static {
+    brand(this, 'RespoModel');
     lookupOf = (model) => {
       try {
-        return model.#lookup;
+        return (#lookup in model ? model : twinOf(model)).#lookup;
       } catch {
         throw new RespoError('ERR_RESPO_USAGE', `Expected a RespoModel; found ${show(model)}.`);
       }
@@ -87,6 +89,13 @@ export class RespoModel<Role extends string = string, Permission extends string 
   toJSON(): object {
     return readModelData(this.#lookup.data);
   }
+}
+
+const twins = new WeakMap<object, RespoModel>();
+
+/** Our own model for one that another copy of this package made, whose indexes we cannot share. */
+function twinOf(model: RespoModel): RespoModel {
+  return twins.get(model) ?? twins.set(model, RespoModel.fromJSON(model.toJSON())).get(model)!;
 }
 
 function constants<Name extends string>(names: readonly Name[]): Constants<Name> {

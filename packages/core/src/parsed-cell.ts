@@ -3,7 +3,8 @@ import { splitCell } from './cell.js';
 /** A stored cell, read. Clients share it, so a role change takes another and never alters this one. */
 export class ParsedCell {
   /** The stored form. */
-  readonly tidy: string;
+  declare readonly tidy: string;
+  declare readonly text: string;
 
   // What the names mean in the model that was asked last; `Lookup` alone reads and writes these.
   // They are numbers, so that a cell in the cache keeps no model alive.
@@ -13,7 +14,8 @@ export class ParsedCell {
   third = 0;
   others: readonly number[] | undefined;
 
-  constructor(readonly text: string) {
+  constructor(text: string) {
+    this.text = text;
     const tidy = splitCell(text).join();
     // Nearly every cell is tidy, and then one copy of its text is enough.
     this.tidy = tidy === text ? text : tidy;
@@ -30,7 +32,7 @@ const CAPACITY = 1 << 22;
 const SLOTS = 1 << 14;
 
 const byText = new Map<string, ParsedCell>();
-const bySample = new Array<ParsedCell | undefined>(SLOTS);
+const bySample = Array<ParsedCell | undefined>(SLOTS);
 let size = 0;
 
 /** Reads a cell. A table has few different ones, so nearly all come from the cache. */

@@ -35,12 +35,12 @@ describe('RespoClient', () => {
     }
 
     it('is a string or an array of strings without commas, and nothing else', () => {
-      const values = [0, false, {}, new Set(['a']), Buffer.from('a'), new RespoClient('a')];
+      const values = [0, false, {}, new Set(['a']), Buffer.from('a')];
       for (const value of [...values, [null], [['admin']], new Array(1), ['a', 1]]) {
         refusal('INVALID_VALUE', () => new RespoClient(value));
       }
       expect(refusal('INVALID_VALUE', () => new RespoClient(['guest,admin']))).to.equal(
-        'Roles must be a string, or an array of names without commas; found "guest,admin".',
+        'Expected a string, or an array of roles without commas; found "guest,admin".',
       );
     });
   });

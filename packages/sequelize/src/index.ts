@@ -1,8 +1,10 @@
+import type { RespoTypeOptions } from './column/data-type.js';
 import { install } from './internals/install.js';
 
 declare module 'sequelize/types/data-types' {
   /** A roles column. The attribute is a `RespoClient`. */
-  export const RESPO: AbstractDataTypeConstructor & (() => AbstractDataType);
+  export const RESPO: AbstractDataTypeConstructor &
+    ((options?: RespoTypeOptions) => AbstractDataType);
 }
 
 install();
@@ -10,5 +12,5 @@ install();
 export type { ColumnOption, RepairOptions, RoleAudit } from '@respo/core/adapter';
 export { auditRoles, grantRole, repairRoles, revokeRole } from './query/role-commands.js';
 export { createRespoIndex } from './query/create-index.js';
-export { RESPO } from './column/data-type.js';
+export { RESPO, type RespoTypeOptions } from './column/data-type.js';
 export { hasPermission, hasRole } from './query/filters.js';

@@ -1,5 +1,6 @@
 // One small application, written for each ORM behind one interface, so that one suite tests them all.
-// `users` has a column as the adapter makes it; `legacy` has a nullable one, which is named `value`.
+// `users` has a column as the adapter makes it; `legacy` has a nullable one, which is named `value`;
+// `checked` has one that was declared with the model.
 import { expect } from 'chai';
 import { RespoError } from '@respo/core';
 import { describeOnDatabases } from './databases';
@@ -54,13 +55,24 @@ export function describeApps(title, body, kinds) {
           Object.assign(app, rawAccess(app.sql));
         });
         beforeEach(async () => {
-          for (const table of ['users', 'legacy']) await app.sql(`DELETE FROM ${table}`);
+          for (const table of ['users', 'legacy', 'checked']) await app.sql(`DELETE FROM ${table}`);
         });
         after(() => app.close());
         body(app);
       },
       kinds,
     );
+  }
+}
+
+/** `'saved'`, or the code of our refusal. Any other error is thrown. */
+export async function outcomeOf(work) {
+  try {
+    await work();
+    return 'saved';
+  } catch (error) {
+    if (!(error instanceof RespoError)) throw error;
+    return error.code.replace('ERR_RESPO_', '');
   }
 }
 

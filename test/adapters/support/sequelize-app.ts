@@ -3,6 +3,7 @@ import { DataTypes, Op } from 'sequelize';
 import * as decorated from 'sequelize-typescript';
 import * as adapter from '@respo/sequelize';
 import { RespoColumn } from '@respo/sequelize/decorators';
+import { model } from './policy';
 import { connectSequelize } from './sequelize';
 
 const NAME = { type: DataTypes.STRING(100), unique: true };
@@ -15,6 +16,7 @@ function defineModels(sequelize) {
   return [
     define('User', 'users', DataTypes.RESPO),
     define('Legacy', 'legacy', { type: DataTypes.RESPO, ...LEGACY }),
+    define('Checked', 'checked', { type: DataTypes.RESPO({ model }), defaultValue: 'default' }),
   ];
 }
 
@@ -30,8 +32,13 @@ function decorateModels(sequelize) {
     @Column({ ...NAME }) name;
     @RespoColumn({ defaultValue: ['default'], ...LEGACY }) roles;
   }
-  sequelize.addModels([User, Legacy]);
-  return [User, Legacy];
+  @Table({ ...OPTIONS, tableName: 'checked' })
+  class Checked extends Model {
+    @Column({ ...NAME }) name;
+    @RespoColumn({ model, defaultValue: ['default'] }) roles;
+  }
+  sequelize.addModels([User, Legacy, Checked]);
+  return [User, Legacy, Checked];
 }
 
 function storeOf(Class) {
@@ -43,7 +50,24 @@ function storeOf(Class) {
     loadAll: () => Class.findAll({ order: ['id'] }),
     ids: async (where) => (await Class.findAll({ where, order: ['id'] })).map(({ id }) => id),
     count: (where) => Class.count({ where }),
-    update: (where, values) => Class.update(values, { where }),
+    update: (where, values, transaction) => Class.update(values, { where, transaction }),
+    upsert: (values, transaction) => Class.upsert(values, { transaction }),
+    upsertAll: (list) =>
+      Class.bulkCreate(list, { updateOnDuplicate: ['name', 'roles'], conflictAttributes: ['id'] }),
+    insertAll: (list) => Class.bulkCreate(list),
+    spread: (instance) => ({ ...instance.get() }),
+    /** Calls `listener` with the old and the new roles, before and after each UPDATE of a save. */
+    watch(listener) {
+      const hooks = { before: 'beforeUpdate', after: 'afterUpdate' };
+      for (const [when, hook] of Object.entries(hooks)) {
+        Class.addHook(
+          hook,
+          'watch',
+          (user) => void listener(when, user.previous('roles'), String(user.roles)),
+        );
+      }
+      return () => Object.values(hooks).forEach((hook) => Class.removeHook(hook, 'watch'));
+    },
     delete: (where) => Class.destroy({ where, force: true }),
     softDelete: (id) => Class.destroy({ where: { id } }),
     grant: (where, role, model, transaction) =>
@@ -64,7 +88,7 @@ export async function openSequelize(database, { decorators, synchronize = true }
     database,
     decorators ? { Class: decorated.Sequelize, ...dialect } : {},
   );
-  const [User, Legacy] = decorators ? decorateModels(sequelize) : defineModels(sequelize);
+  const [User, Legacy, Checked] = decorators ? decorateModels(sequelize) : defineModels(sequelize);
   if (database.kind === 'sqlite') await sequelize.query('PRAGMA synchronous = OFF');
   if (synchronize) await sequelize.sync();
   return {
@@ -73,6 +97,9 @@ export async function openSequelize(database, { decorators, synchronize = true }
     defaultCell: decorators ? 'default' : '',
     users: storeOf(User),
     legacy: storeOf(Legacy),
+    checked: storeOf(Checked),
+    sqlIn: (transaction, text) =>
+      sequelize.query(text, { transaction, type: /^SELECT/.test(text) ? 'SELECT' : 'RAW' }),
     transaction: (work, parent) => sequelize.transaction({ transaction: parent }, work),
     hasRole: adapter.hasRole,
     hasPermission: adapter.hasPermission,

@@ -1,10 +1,13 @@
+import { model } from './policy';
 import { adapter, connectTypeorm, typeorm } from './typeorm';
 
 const { Column, DeleteDateColumn, Entity, PrimaryGeneratedColumn } = typeorm;
 
-function entitiesWith(rolesColumn) {
+function entitiesWith(kind, rolesColumn) {
+  // On Postgres, TypeORM leaves a serial key out of an upsert, which then finds no row.
+  const strategy = kind === 'postgres' ? 'identity' : 'increment';
   class Person {
-    @PrimaryGeneratedColumn() id;
+    @PrimaryGeneratedColumn(strategy) id;
     @Column({ type: 'varchar', length: 100, unique: true }) name;
     @DeleteDateColumn() deletedAt;
     @typeorm.VersionColumn({ default: 1 }) version;
@@ -17,7 +20,11 @@ function entitiesWith(rolesColumn) {
   class Legacy extends Person {
     @rolesColumn({ name: 'value', nullable: true }) roles;
   }
-  return { User, Legacy };
+  @Entity('checked')
+  class Checked extends Person {
+    @adapter.RespoColumn({ model, default: ['default'] }) roles;
+  }
+  return { User, Legacy, Checked };
 }
 
 function storeOf(dataSource, Class) {
@@ -31,7 +38,22 @@ function storeOf(dataSource, Class) {
     ids: async (where) =>
       (await repository().find({ where, order: { id: 'ASC' } })).map(({ id }) => id),
     count: (where) => repository().countBy(where),
-    update: (where, values) => repository().update(where, values),
+    update: (where, values, transaction) => repository(transaction).update(where, values),
+    upsert: (values, transaction) => repository(transaction).upsert(values, ['id']),
+    upsertAll: (list) => repository().upsert(list, ['id']),
+    insertAll: (list) => repository().insert(list),
+    spread: (entity) => ({ ...entity }),
+    /** Calls `listener` with the old and the new roles, before and after each UPDATE of a save. */
+    watch(listener) {
+      const tell =
+        (when) =>
+        ({ databaseEntity, entity }) =>
+          void (
+            databaseEntity && listener(when, String(databaseEntity.roles), String(entity.roles))
+          );
+      dataSource.subscribers.push({ beforeUpdate: tell('before'), afterUpdate: tell('after') });
+      return () => dataSource.subscribers.pop();
+    },
     delete: (where) => repository().delete(where),
     softDelete: (id) => repository().softDelete({ id }),
     grant: (where, role, model, transaction) =>
@@ -46,14 +68,14 @@ function storeOf(dataSource, Class) {
 
 /** The common application on TypeORM, with `@RespoColumn` or with the bare transformer. */
 export async function openTypeorm(database, { bare, ...options }) {
-  const { User, Legacy } = entitiesWith((column) =>
+  const { User, Legacy, Checked } = entitiesWith(database.kind, (column) =>
     bare
       ? Column({ type: 'text', transformer: adapter.respoTransformer, ...column })
       : adapter.RespoColumn({ default: ['default'], ...column }),
   );
   // The two MySQL types of TypeORM share a driver, and differ in the SQL that they send.
   const type = bare && database.kind === 'mysql' ? { type: 'mysql' } : {};
-  const { dataSource, queries, sql } = await connectTypeorm(database, [User, Legacy], {
+  const { dataSource, queries, sql } = await connectTypeorm(database, [User, Legacy, Checked], {
     ...type,
     ...options,
   });
@@ -63,6 +85,8 @@ export async function openTypeorm(database, { bare, ...options }) {
     defaultCell: bare ? '' : 'default',
     users: storeOf(dataSource, User),
     legacy: storeOf(dataSource, Legacy),
+    checked: storeOf(dataSource, Checked),
+    sqlIn: (transaction, text) => transaction.query(text),
     transaction: (work, parent) => (parent ?? dataSource).transaction(work),
     hasRole: adapter.HasRole,
     hasPermission: adapter.HasPermission,

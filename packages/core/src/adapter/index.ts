@@ -1,17 +1,30 @@
+export { modelCheck, passesAlways, type CellCheck } from './column/check.js';
 export { chooseColumn, type ColumnOption } from './column/choose-column.js';
-export { beganBlank, readCell, takesDefault, writeCell } from './column/codec.js';
+export {
+  beganBlank,
+  cellOfNewRow,
+  readCell,
+  takesDefault,
+  withoutBlanks,
+  writeCell,
+} from './column/codec.js';
+export { expectedOf, isClassInstance, isSameRoles, type Expected } from './column/expected.js';
+export { hiddenField, type HiddenField } from './column/hidden-field.js';
+export { isSameKey, requireSameDatabase } from './column/row-key.js';
+export { Tracker, type Change, type Written } from './column/tracker.js';
+export { wrap } from './internals/wrap.js';
+export { rethrowAssertion, type Names } from './query/assertion.js';
+export { withCapacity } from './query/capacity.js';
 export { permissionCondition, roleCondition } from './query/conditions.js';
 export { createIndex, type IndexedTable } from './query/create-index.js';
 export { changeRole } from './query/grant.js';
-export { hiddenField, type HiddenField } from './column/hidden-field.js';
-export { Journal, record } from './save/journal.js';
 export { KeySql } from './query/key-sql.js';
 export { queued } from './query/queue.js';
-export { isSameKey, requireSameDatabase } from './column/row-key.js';
-export { saveRow, type CellWrite, type Row } from './save/save-row.js';
-export { isOneOf, textLiteral, type Dialect, type Sql } from './query/sql.js';
-export type { Key, KeyedCell, Page, Table } from './query/table.js';
-export { Tracker, type Change, type Written } from './column/tracker.js';
+export { isBound, isOneOf, textLiteral, type Dialect, type Sql } from './query/sql.js';
+export type { Key, KeyedCell, Page, Rows, Table } from './query/table.js';
 export { audit, repair, type RepairOptions, type RoleAudit } from './query/upkeep.js';
 export { checkWhere, refuseWhere } from './query/where.js';
-export { wrap } from './internals/wrap.js';
+export { Journal, recorder } from './save/journal.js';
+export { clearOverwrites, type Cleared, type Overwrite, type Target } from './save/overwrite.js';
+export { saveRow, type CellWrite, type Row } from './save/save-row.js';
+export { followFailure, followSuccess, type Session } from './save/statements.js';

@@ -23,9 +23,11 @@ import {
 import { model } from './site';
 
 describe('The adapter kit', () => {
-  it('reads whatever a driver returns', () => {
-    const values = [' a', null, undefined, 7, 7n, Buffer.from('\ufeffadmin'), {}];
-    expect(values.map(readCell)).to.eql([' a', '', '', '7', '7', '\ufeffadmin', '']);
+  it('reads whatever text a driver returns, and takes nothing else for no roles', () => {
+    const values = [' a', null, undefined, 7, 7n, Buffer.from('\ufeffadmin')];
+    expect(values.map(readCell)).to.eql([' a', '', '', '7', '7', '\ufeffadmin']);
+    for (const value of [{}, ['admin'], true])
+      expect(() => readCell(value)).to.throw('must hold text');
   });
 
   it('writes a client, a string or an array, tidy, and nothing else', () => {
@@ -209,12 +211,9 @@ describe('The adapter kit', () => {
     ]);
   });
 
-  it('refuses a client that was cloned field by field, or read from another database', () => {
-    const client = new RespoClient('admin');
-    for (const target of [new RespoClient(), Object.create(RespoClient.prototype)]) {
-      for (const use of [writeCell, takesDefault])
-        expect(() => use(Object.assign(target, client))).to.throw('cloned');
-    }
+  it('refuses a client whose fields were overwritten, or that was read from another database', () => {
+    const overwritten = Object.assign(new RespoClient('a'), new RespoClient('admin'));
+    expect(() => writeCell(overwritten)).to.throw('copied onto');
     requireSameDatabase('a', 'a');
     expect(() => requireSameDatabase('a', 'b')).to.throw('another database');
   });

@@ -9,7 +9,6 @@ function rowOf(stored, trackers, overrides = {}) {
     log: [],
     changes: trackers.map((tracker) => tracker.plan()),
     cells: trackers.map(({ cell }) => cell),
-    journal: () => undefined,
     async read() {
       row.log.push('read');
       return row.stored;
@@ -46,7 +45,7 @@ describe('saveRow', () => {
     it(what, async () => {
       const tracker = make();
       const row = rowOf([stored], [tracker]);
-      expect(await saveRow(row)).to.equal(true);
+      expect(await saveRow(row)).to.have.length(1);
       expect([row.log, row.stored, tracker.client.toString(), tracker.isChanged]).to.eql([
         log,
         [result],
@@ -87,13 +86,16 @@ describe('saveRow', () => {
 
   it('keeps the change pending if the row is gone', async () => {
     const tracker = adding();
-    expect([await saveRow(rowOf(undefined, [tracker])), tracker.isChanged]).to.eql([false, true]);
+    expect([await saveRow(rowOf(undefined, [tracker])), tracker.isChanged]).to.eql([
+      undefined,
+      true,
+    ]);
   });
 
   it('marks its edits as on their way, and leaves the outcome to the journal', async () => {
-    const [tracker, journal] = [adding(), new Journal()];
+    const [tracker, journal] = [adding(), new Journal(true)];
     const update = async () => Number(edit(tracker, '-b').isChanged);
-    await saveRow(rowOf(['a'], [tracker], { journal: () => journal, update }));
+    await saveRow(rowOf(['a'], [tracker], { journal, update }));
     expect(tracker.plan().applyTo('b')).to.equal('');
     journal.rollback();
     expect(tracker.isChanged).to.equal(false);
@@ -105,7 +107,7 @@ describe('saveRow', () => {
       update: async () => Number(reads > 200),
       read: async () => ['a', `x${reads++ >> 1}`],
     };
-    expect(await saveRow(rowOf([], [adding(), adding()], busy))).to.equal(true);
+    expect(await saveRow(rowOf([], [adding(), adding()], busy))).to.have.length(2);
     const stuck = rowOf(['a'], [adding()], { update: async () => 0 });
     expect([await codeOf(saveRow(stuck)), stuck.log.length]).to.eql(['ERR_RESPO_UNSAFE_SAVE', 50]);
   });

@@ -19,6 +19,7 @@ function tableOf(cells, beforeWrite = () => {}) {
   const table = {
     dialect: 'sqlite',
     transactions: 0,
+    check: async () => () => {},
     cells: () => database.prepare('SELECT roles FROM t ORDER BY id').pluck().all(),
     async read(page) {
       const rows = database

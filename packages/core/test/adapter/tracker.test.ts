@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { Journal, record, Tracker } from '@respo/core/adapter';
+import { expectedOf, Tracker } from '@respo/core/adapter';
 import { edit } from './site';
 
 const shown = (tracker) => tracker.client.toString();
@@ -65,7 +65,7 @@ describe('Tracker', () => {
     tracker.refresh('x');
     expect(shown(tracker)).to.equal('admin,auditor,c');
     expect(new Tracker('a').assign('').plan().applyTo('x')).to.equal('');
-    expect(edit(new Tracker('a'), '+b').plan(true).applyTo('x')).to.equal('a,b');
+    expect(edit(new Tracker('a'), '+b').plan({ whole: true }).applyTo('x')).to.equal('a,b');
   });
 
   it('keeps pending edits through a refresh, and drops them in a reset', () => {
@@ -140,6 +140,46 @@ describe('Tracker', () => {
     });
   }
 
+  it('keeps what a preview brought only if a write confirms it', () => {
+    const tracker = edit(new Tracker('a'), '+b');
+    const end = tracker.preview('admin');
+    expect(shown(tracker)).to.equal('admin,b');
+    end();
+    expect([shown(tracker), tracker.expected.cell]).to.eql(['b', undefined]);
+
+    const endAgain = tracker.preview('admin');
+    const written = saveOver(tracker, 'admin');
+    endAgain();
+    expect(shown(tracker)).to.equal('admin,b');
+    written.rollback();
+    expect(shown(tracker)).to.equal('b');
+  });
+
+  it('takes in the edits that were made through a Proxy, in their order', () => {
+    const tracker = new Tracker('a');
+    const client = new Proxy(tracker.client, {});
+    edit({ client }, '-a -c +b');
+    edit(tracker, '-b +admin');
+    edit({ client }, '+c');
+    expect([Tracker.of(client), tracker.plan().applyTo('a,x')]).to.eql([tracker, 'x,admin,c']);
+  });
+
+  it('takes no edit from a clone that has copied even the hidden properties', () => {
+    const tracker = new Tracker('a');
+    edit({ client: new Proxy(tracker.client, {}) }, '+b');
+    saveOver(tracker, 'a').commit();
+    const clone = () =>
+      Object.create(RespoClient.prototype, Object.getOwnPropertyDescriptors(tracker.client));
+    const [edited, stale] = [clone(), clone()];
+    edit({ client: edited }, '+admin');
+    expect([shown(tracker), tracker.isChanged]).to.eql(['a,b', false]);
+    edit(tracker, '-a');
+    for (const copy of [edited, stale]) {
+      expect(Tracker.of(copy)).to.equal(undefined);
+      expect(expectedOf(copy).refusal).to.include('cloned');
+    }
+  });
+
   it('forgets what is committed, and only that', () => {
     const tracker = edit(new Tracker(''), '+a');
     const first = saveOver(tracker, '');
@@ -148,26 +188,5 @@ describe('Tracker', () => {
     second.rollback();
     first.rollback();
     expect(tracker.plan().applyTo('')).to.equal('a');
-  });
-});
-
-describe('Journal', () => {
-  it('undoes back to a mark, last first, and commits the rest once', () => {
-    const log = [];
-    const write = (name) => ({
-      commit: () => log.push(`keep ${name}`),
-      rollback: () => log.push(`undo ${name}`),
-    });
-    const journal = new Journal();
-    record(write('a'), journal);
-    const { mark } = journal;
-    for (const name of ['b', 'c']) record(write(name), journal);
-    journal.rollback(mark);
-    journal.commit();
-    journal.commit();
-    record(write('d'), undefined);
-    record(write('e'), journal);
-    journal.rollback();
-    expect(log).to.eql(['undo c', 'undo b', 'keep a', 'keep d', 'undo e']);
   });
 });

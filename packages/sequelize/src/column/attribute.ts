@@ -1,9 +1,9 @@
 import { RespoError } from '@respo/core';
-import { takesDefault, writeCell } from '@respo/core/adapter';
+import { cellOfNewRow, Tracker, writeCell } from '@respo/core/adapter';
 import { Utils } from 'sequelize';
-import { isRespoType } from './data-type.js';
-import { RoleFilter } from '../query/filters.js';
+import { declaredCheckOf, isRespoType } from './data-type.js';
 import type { Attribute, Instance, ModelClass } from '../internals/members.js';
+import { RoleFilter } from './role-filter.js';
 import { InstanceRoles } from './instance-roles.js';
 
 function get(this: Instance, key: string, options?: { plain?: boolean }): unknown {
@@ -15,15 +15,14 @@ function get(this: Instance, key: string, options?: { plain?: boolean }): unknow
 
 function set(this: Instance, value: unknown, key: string): void {
   if (InstanceRoles.onEdit && isSql(value)) return void (this.dataValues[key] = value);
-  const useDefault = this.isNewRecord && value !== undefined && takesDefault(value);
-  InstanceRoles.of(this, key).assign(
-    useDefault ? this.constructor.getAttributes()[key]!.defaultValue : value,
-  );
+  const defaultCell = this.constructor.getAttributes()[key]!.defaultValue as string;
+  const isFirst = this.isNewRecord && value !== undefined && !Tracker.of(value);
+  InstanceRoles.of(this, key).assign(isFirst ? cellOfNewRow(value, defaultCell) : value);
 }
 
 /** Whether a value is a `literal`, `fn` or `col`, which only a bulk call may write. */
 export function isSql(value: unknown): boolean {
-  return value instanceof Utils.SequelizeMethod && !(value instanceof RoleFilter);
+  return value instanceof Utils.SequelizeMethod && !RoleFilter.is(value);
 }
 
 const ACCESSORS = { get, set } as unknown as Pick<Attribute, 'get' | 'set'>;
@@ -38,6 +37,7 @@ export function completeAttribute(attribute: Attribute): Attribute {
     );
   }
   const defaultValue = writeCell(attribute.defaultValue ?? '');
+  declaredCheckOf(attribute.type)!('', defaultValue);
   return { ...attribute, allowNull: attribute.allowNull ?? false, defaultValue, ...ACCESSORS };
 }
 
@@ -47,4 +47,9 @@ export function roleFieldsOf(model: ModelClass): Map<string, string> {
   return new Map(
     attributes.filter(([, { type }]) => isRespoType(type)).map(([key, { field }]) => [key, field!]),
   );
+}
+
+/** The names of the roles attributes of a model. */
+export function roleKeysOf(model: ModelClass): string[] {
+  return [...roleFieldsOf(model).keys()];
 }

@@ -1,5 +1,6 @@
-import { RespoError } from '@respo/core';
+import { RespoClient, RespoError } from '@respo/core';
 import {
+  expectedOf,
   hiddenField,
   isSameKey,
   readCell,
@@ -7,14 +8,18 @@ import {
   Tracker,
   writeCell,
 } from '@respo/core/adapter';
+import { refuseUnguarded } from './data-type.js';
 import { databaseOf } from './dialect.js';
 import type { Instance } from '../internals/members.js';
 
-const slots = hiddenField<readonly InstanceRoles[]>();
+/** Marks a model whose methods see to its roles attributes. */
+export const TAKEN_OVER = Symbol.for('respo.sequelize.model');
+
+const byInstance = hiddenField<readonly InstanceRoles[]>();
 
 /**
  * One roles attribute of one instance. Sequelize keeps the cell as a string in `dataValues`, where it can
- * compare and clone it; the slot keeps that string and the client in step. It is made on first use, so
+ * compare and clone it; this keeps that string and the client in step. It is made on first use, so
  * loading a row costs nothing.
  */
 export class InstanceRoles {
@@ -29,28 +34,29 @@ export class InstanceRoles {
   /** Set while a bulk call builds its instance, and told of each edit. */
   static onEdit: ((instance: Instance, key: string) => void) | undefined;
 
-  /** The slot of an attribute, whether or not it was selected. */
+  /** That of an attribute, whether or not it was selected. */
   static of(instance: Instance, key: string): InstanceRoles {
     const existing = InstanceRoles.existing(instance, key);
     if (existing) return existing;
-    const slot = new InstanceRoles(instance, key);
-    slots.set(instance, [...(slots.get(instance) ?? []), slot]);
-    return slot;
+    const roles = new InstanceRoles(instance, key);
+    byInstance.set(instance, [...(byInstance.get(instance) ?? []), roles]);
+    return roles;
   }
 
-  /** The slot of an attribute, if it was ever used. */
+  /** That of an attribute, if it was ever used. */
   static existing(instance: Instance, key: string): InstanceRoles | undefined {
-    return slots.get(instance)?.find((slot) => slot.key === key);
+    return byInstance.get(instance)?.find((roles) => roles.key === key);
   }
 
   private constructor(
     private readonly instance: Instance,
     private readonly key: string,
   ) {
+    if (!(TAKEN_OVER in instance.constructor)) refuseUnguarded();
     const value = instance.dataValues[key];
     // What is flagged as changed may be an assignment, which `#catchUp` has yet to see.
     if (!instance.changed(key)) this.#mirrored = value;
-    this.#tracker = this.#use(this.#newTracker(readCell(this.#mirrored)));
+    this.#tracker = this.#use(this.#newTracker(cellIn(this.#mirrored)));
   }
 
   get tracker(): Tracker {
@@ -61,7 +67,7 @@ export class InstanceRoles {
   /** Takes what `dataValues` holds for the row's cell, and forgets what was pending. */
   load(): void {
     this.#mirrored = this.instance.dataValues[this.key];
-    this.#tracker.reset(readCell(this.#mirrored));
+    this.#tracker.reset(cellIn(this.#mirrored));
   }
 
   /** Makes the next save replace the cell with a copy of `value`, unless that is the row's own client. */
@@ -71,8 +77,11 @@ export class InstanceRoles {
       if (given !== this.#tracker) this.#tracker = this.#use(given);
     } else {
       const cell = writeCell(value);
+      // Sequelize builds the instances that it loads with `raw`.
+      const isBuilt = !this.instance._options.raw && !this.instance._options.isNewRecord;
+      const expected = expectedOf(value, isBuilt ? this.instance : undefined);
       this.#displaced.push(this.#tracker);
-      this.#tracker = this.#use(this.#newTracker(this.#tracker.cell).assign(cell));
+      this.#tracker = this.#use(this.#newTracker(this.#storedCell()).assign(cell, expected));
     }
     this.#changed();
   }
@@ -94,8 +103,9 @@ export class InstanceRoles {
     }
   }
 
-  /** Notes that a save has written the cell of `tracker`. */
-  written(tracker: Tracker): void {
+  /** Notes that a save has written the cell of `tracker`, over `replaced` if the row was there. */
+  written(tracker: Tracker, replaced?: string): void {
+    if (replaced !== undefined) this.#setPrevious(replaced);
     this.#inserted = true;
     if (tracker !== this.#tracker) return;
     for (const old of this.#displaced.splice(0)) if (old !== tracker) old.column = undefined;
@@ -115,7 +125,7 @@ export class InstanceRoles {
           'a clone of, so there is no telling an edit from an assignment. Use the attribute of a loaded instance.',
       );
     }
-    this.#tracker.refresh(readCell(value));
+    this.#tracker.refresh(cellIn(value));
     this.#mirrored = value;
     if (this.#tracker.isChanged) this.#show();
   }
@@ -130,11 +140,27 @@ export class InstanceRoles {
 
   #flag(): void {
     this.#show();
-    this.instance.changed(this.key, this.#tracker.isChanged || this.instance.isNewRecord);
+    const { isChanged, cell } = this.#tracker;
+    this.instance.changed(this.key, isChanged || this.instance.isNewRecord);
+    if (isChanged) this.#setPrevious(cell);
+  }
+
+  /** For the hooks that compare the attribute with `previous`, also after a merge or a rollback. */
+  #setPrevious(cell: string): void {
+    const previous = this.instance._previousDataValues;
+    if (previous[this.key] !== undefined) previous[this.key] = cell;
   }
 
   #show(): void {
     this.#mirrored = this.instance.dataValues[this.key] = this.#tracker.client.toString();
+  }
+
+  /** `Model.update` puts its values into `dataValues` before it sets them, so that may not be the row's. */
+  #storedCell(): string {
+    const previous = this.instance._previousDataValues[this.key];
+    return this.#tracker.isChanged || previous === undefined
+      ? this.#tracker.cell
+      : cellIn(previous);
   }
 
   #newTracker(cell: string): Tracker {
@@ -162,6 +188,11 @@ export class InstanceRoles {
     );
     return true;
   }
+}
+
+/** The cell that `dataValues` holds. A raw `build` takes values as they come, such as an array from a JSON cache. */
+function cellIn(value: unknown): string {
+  return Array.isArray(value) || value instanceof RespoClient ? writeCell(value) : readCell(value);
 }
 
 /** What names an instance's row. Sequelize lets nobody change the key of a stored instance. */

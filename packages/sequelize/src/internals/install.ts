@@ -1,19 +1,21 @@
-import { textLiteral, wrap } from '@respo/core/adapter';
-import { DataTypes, literal, type Sequelize } from 'sequelize';
+// The patches on Sequelize's classes. Nothing else changes until a model or a migration uses the type.
+import { wrap } from '@respo/core/adapter';
+import { DataTypes, Sequelize } from 'sequelize';
 import { completeAttribute } from '../column/attribute.js';
 import { isRespoType, RESPO } from '../column/data-type.js';
-import { dialectOf } from '../column/dialect.js';
-import { generatorOf, models, queriesOf, sequelizes, type Generator } from './members.js';
-import { prepareModel } from './take-over.js';
-import { renderFilters } from '../query/render-filters.js';
-import { guardSaves } from '../save/instance-writes.js';
-import { followTransactions } from '../save/transactions.js';
+import { takeOverConnection } from './connection.js';
+import { models, sequelizes } from './members.js';
+import { takeOver } from './take-over.js';
 
-const prepared = new WeakSet<Sequelize>();
-
-/** Adds the type to Sequelize. Nothing else changes until a model or a migration uses it. */
+/** Adds the type to Sequelize. */
 export function install(): void {
+  // A second copy of this package leaves the work to the first, which knows its type and its filters.
+  if ('RESPO' in DataTypes) return;
   Object.assign(DataTypes, { RESPO });
+  // sequelize-cli hands a migration this class for its types.
+  Object.assign(Sequelize, { RESPO });
+
+  // No hook sees the attributes of a migration, and `beforeDefine` only those of one connection.
   wrap(
     sequelizes,
     'normalizeAttribute',
@@ -21,37 +23,19 @@ export function install(): void {
       function (given) {
         const attribute = original.call(this, given);
         if (!isRespoType(attribute.type)) return attribute;
-        prepareConnection(this);
+        takeOverConnection(this);
         return completeAttribute(attribute);
       },
   );
+  // A program can remove an `afterDefine` hook, and its own would run before ours.
   wrap(
     models,
     'init',
     (original) =>
       function (...args) {
         const result = original.apply(this, args);
-        prepareModel(this);
+        takeOver(this);
         return result;
       },
   );
-}
-
-function prepareConnection(sequelize: Sequelize): void {
-  if (prepared.has(sequelize)) return;
-  const dialect = dialectOf(sequelize);
-  prepared.add(sequelize);
-  guardSaves(queriesOf(sequelize));
-  followTransactions(queriesOf(sequelize));
-  renderFilters(generatorOf(sequelize), dialect);
-  if (dialect === 'mysql') keepTextDefaults(generatorOf(sequelize));
-}
-
-/** Sequelize drops the default of a column whose type is spelt `TEXT`; MySQL takes one as an expression. */
-function keepTextDefaults(generator: Generator): void {
-  wrap(generator, 'attributeToSQL', (original) => (attribute, options) => {
-    if (!isRespoType(attribute.type)) return original.call(generator, attribute, options);
-    const defaultValue = literal(`(${textLiteral('mysql', attribute.defaultValue as string)})`);
-    return original.call(generator, { ...attribute, type: 'text', defaultValue }, options);
-  });
 }

@@ -1,8 +1,5 @@
-// All that this package uses of Sequelize beyond its public API, typed. The adapter suite fails if
-// Sequelize changes any of it, and `wrap` refuses to go on if a method is gone.
-//
-// Hooks are not enough: `hooks: false` skips them, a failed save leaves them half done, and none can
-// add a condition to the UPDATE of a save or render a filter.
+// The members of Sequelize that are not public, or that we patch, typed. The adapter suite fails if
+// Sequelize changes any of them, and `wrap` refuses to go on if a method is gone.
 import {
   Model,
   Sequelize,
@@ -23,6 +20,8 @@ export interface Instance {
   readonly isNewRecord: boolean;
   dataValues: Values;
   _previousDataValues: Values;
+  /** What it was built with. */
+  readonly _options: Values;
   changed(key: string, dirty?: boolean): boolean;
   save(this: Instance, ...args: unknown[]): Promise<unknown>;
   reload(this: Instance, options?: unknown): Promise<unknown>;
@@ -58,10 +57,12 @@ export const sequelizes = Sequelize.prototype as unknown as {
 
 export interface QueryOptions extends Values {
   transaction?: Transaction | null;
+  searchPath?: string;
   fields?: string[];
+  model?: ModelClass;
 }
 
-/** `insert` and `update` are called by an instance's `save` alone, with values keyed by column. */
+/** Each takes values by column. `insert` and `update` are called by an instance's `save` alone. */
 export interface Queries {
   insert(
     instance: Instance | null,
@@ -77,14 +78,45 @@ export interface Queries {
     options: QueryOptions,
   ): Promise<[Instance, number]>;
   select(model: ModelClass, table: TableName, options: QueryOptions): Promise<Values | null>;
-  startTransaction(transaction: Transaction, options?: unknown): Promise<unknown>;
-  commitTransaction(transaction: Transaction, options?: unknown): Promise<unknown>;
-  rollbackTransaction(transaction: Transaction, options?: unknown): Promise<unknown>;
+  bulkInsert(
+    table: TableName,
+    rows: Values[],
+    options?: QueryOptions,
+    attributes?: unknown,
+  ): Promise<unknown>;
+  bulkUpdate(
+    table: TableName,
+    values: Values,
+    where: unknown,
+    options?: QueryOptions,
+    attributes?: unknown,
+  ): Promise<unknown>;
+  upsert(
+    table: TableName,
+    inserted: Values,
+    updated: Values,
+    where: unknown,
+    options?: QueryOptions,
+  ): Promise<unknown>;
+}
+
+/** Every statement passes here. */
+export interface Connection {
+  query(sql: string | { query?: string }, options?: QueryOptions): Promise<unknown>;
 }
 
 export interface Generator {
-  whereItemQuery(key: unknown, value: unknown, options?: Values): string;
-  getWhereConditions(where: unknown, alias: string, model: ModelClass, options: Values): string;
+  whereItemQuery(
+    key: unknown,
+    value: unknown,
+    options?: Values & { bindParam?: false | ((value: string) => string) },
+  ): string;
+  getWhereConditions(
+    where: unknown,
+    alias: string | undefined,
+    model: ModelClass,
+    options: Values,
+  ): string;
   attributeToSQL(attribute: Attribute, options?: unknown): string;
   _findField(key: unknown, options: Values): Attribute | undefined;
   escape(value: unknown, attribute?: Attribute): string;
@@ -98,6 +130,23 @@ export function queriesOf(sequelize: Sequelize): Queries {
 
 export function generatorOf(sequelize: Sequelize): Generator {
   return sequelize.getQueryInterface().queryGenerator as Generator;
+}
+
+/** The columns of a model's primary key, and of each of its unique keys and indexes. */
+export function uniqueKeysOf(model: ModelClass): string[][] {
+  type Fields = { fields?: (string | { name?: string; attribute?: string })[]; unique?: boolean };
+  const { uniqueKeys, _indexes } = model as unknown as {
+    uniqueKeys: Record<string, Fields>;
+    _indexes: Fields[];
+  };
+  const fieldOf = (name: string): string => model.getAttributes()[name]?.field ?? name;
+  const uniques = [...Object.values(uniqueKeys), ..._indexes.filter(({ unique }) => unique)];
+  return [{ fields: [...model.primaryKeyAttributes] } as Fields, ...uniques].map(
+    ({ fields = [] }) =>
+      fields.map((each) =>
+        fieldOf(typeof each === 'string' ? each : (each.name ?? each.attribute ?? '')),
+      ),
+  );
 }
 
 /** The options with which a connection was made. */

@@ -1,39 +1,48 @@
+// The patches on a model that has a roles attribute. They are made on each model, because
+// sequelize-typescript keeps its own copies of the static methods of `Model`.
 import { wrap } from '@respo/core/adapter';
-import { roleFieldsOf } from '../column/attribute.js';
-import { refuseBulkHookEdits } from '../save/update-hooks.js';
-import { wrapBulkMethods } from '../save/static-writes.js';
+import { roleKeysOf } from '../column/attribute.js';
+import { isRespoType } from '../column/data-type.js';
+import { InstanceRoles, settle, TAKEN_OVER } from '../column/instance-roles.js';
+import { aroundBulkCreate, aroundUpdate, aroundUpsert } from '../save/static-writes.js';
+import { aroundRunHooks } from '../save/update-hooks.js';
 import { refuseClassFields } from './class-field.js';
 import type { Instance, ModelClass, Statics } from './members.js';
-import { settle, InstanceRoles } from '../column/instance-roles.js';
 
-const prepared = new WeakSet<ModelClass>();
-
-/**
- * Wraps the methods of a model that has a roles attribute, and of no other. It is done on each model
- * because sequelize-typescript keeps its own copies of the static methods of `Model`.
- */
-export function prepareModel(model: ModelClass): void {
-  const keys = [...roleFieldsOf(model).keys()];
-  if (keys.length === 0 || prepared.has(model)) return;
-  prepared.add(model);
-  wrapInstanceMethods(model.prototype as unknown as Instance, keys);
-  wrapBulkMethods(model as unknown as Statics, keys);
-  refuseBulkHookEdits(model as unknown as Statics, keys);
+/** Patches a model if it has a roles attribute, unless it has the patches or inherits them. */
+export function takeOver(model: ModelClass): void {
+  const keys = roleKeysOf(model);
+  if (keys.length === 0) return;
+  if (!(TAKEN_OVER in model)) {
+    Object.defineProperty(model, TAKEN_OVER, { value: true });
+    patchInstances((model as ModelClass).prototype as unknown as Instance);
+    patchStatics(model);
+  }
   refuseClassFields(model, keys);
 }
 
-function wrapInstanceMethods(prototype: Instance, keys: readonly string[]): void {
+function patchStatics(model: unknown): void {
+  const statics = model as Statics;
+  // Only these see a client before it becomes a string, and the instances that are returned.
+  wrap(statics, 'update', aroundUpdate);
+  wrap(statics, 'upsert', aroundUpsert);
+  wrap(statics, 'bulkCreate', aroundBulkCreate);
+  // No hook is sure to run both before and after the program's own.
+  wrap(statics, 'runHooks', aroundRunHooks);
+}
+
+function patchInstances(prototype: Instance): void {
   // `save` takes its columns from the changed flags, and clears them even for edits made meanwhile.
   wrap(
     prototype,
     'save',
     (original) =>
       async function (...args) {
-        flagChanges(this, keys);
+        flagChanges(this);
         try {
           return await original.apply(this, args);
         } finally {
-          flagChanges(this, keys);
+          flagChanges(this);
         }
       },
   );
@@ -44,16 +53,18 @@ function wrapInstanceMethods(prototype: Instance, keys: readonly string[]): void
     (original) =>
       async function (options) {
         const result = await original.call(this, options);
-        for (const key of keys) if (covers(options, key)) settle(this, key);
+        for (const key of roleKeysOf(this.constructor)) if (covers(options, key)) settle(this, key);
         return result;
       },
   );
+  // It gets around the setter, and would see no change in an assignment that equals a stale value.
   wrap(
     prototype,
     'setDataValue',
     (original) =>
       function (key, value) {
-        if (keys.includes(key)) InstanceRoles.of(this, key).assign(value);
+        if (isRespoType(this.constructor.getAttributes()[key]?.type))
+          InstanceRoles.of(this, key).assign(value);
         else original.call(this, key, value);
       },
   );
@@ -64,12 +75,10 @@ function covers(options: unknown, key: string): boolean {
   return Array.isArray(attributes) ? attributes.includes(key) : !attributes?.exclude?.includes(key);
 }
 
-function flagChanges(instance: Instance, keys: readonly string[]): void {
-  for (const key of keys) {
+function flagChanges(instance: Instance): void {
+  for (const key of roleKeysOf(instance.constructor)) {
     if (instance.dataValues[key] === undefined) continue;
-    const slot =
-      InstanceRoles.existing(instance, key) ??
-      (instance.changed(key) && InstanceRoles.of(instance, key));
-    if (slot) slot.mirror();
+    const roles = InstanceRoles.existing(instance, key);
+    if (roles ?? instance.changed(key)) InstanceRoles.of(instance, key).mirror();
   }
 }

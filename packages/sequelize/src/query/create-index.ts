@@ -10,7 +10,7 @@ export async function createRespoIndex(
   { sequelize }: QueryInterface,
   table: string | { tableName: string; schema?: string },
   column: string,
-  { transaction }: Transactionable = {},
+  { transaction, searchPath }: Transactionable & { searchPath?: string } = {},
 ): Promise<void> {
   if (sequelize.getDialect() !== 'postgres') return;
   const { tableName, schema } =
@@ -23,8 +23,10 @@ export async function createRespoIndex(
   const schemas = schema
     ? [schema]
     : [options.schema, options.define?.schema].filter(Boolean).concat(undefined);
+  const path = searchPath === undefined ? {} : { searchPath };
   await createIndex(
-    (sql) => sequelize.query(sql, { transaction, type: QueryTypes.SELECT, useMaster: true }),
+    (sql) =>
+      sequelize.query(sql, { transaction, ...path, type: QueryTypes.SELECT, useMaster: true }),
     { name: stored(tableName), schemas: schemas.map((each) => each && stored(each)) },
     stored(column),
   );

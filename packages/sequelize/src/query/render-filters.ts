@@ -1,15 +1,19 @@
-import { wrap, type Dialect } from '@respo/core/adapter';
+import type { Dialect } from '@respo/core/adapter';
 import { Op } from 'sequelize';
 import { isRespoType } from '../column/data-type.js';
-import { RoleFilter } from './filters.js';
+import { RoleFilter } from '../column/role-filter.js';
 import type { Generator } from '../internals/members.js';
 
 /**
  * Teaches a query generator our filters. It renders the operators around them too: under an attribute,
  * Sequelize turns `Op.not` into `!=`, and drops the keys beside an `Op.and`.
  */
-export function renderFilters(generator: Generator, dialect: Dialect): void {
-  wrap(generator, 'whereItemQuery', (original) => (key, value, options = {}) => {
+export function renderingFilters(
+  generator: Generator,
+  dialect: Dialect,
+  original: Generator['whereItemQuery'],
+): Generator['whereItemQuery'] {
+  return (key, value, options = {}) => {
     const stock = (part: unknown): string => original.call(generator, key, part, options);
     const filter = typeof key === 'string' && filterIn(value);
     if (!filter) return stock(value);
@@ -21,7 +25,7 @@ export function renderFilters(generator: Generator, dialect: Dialect): void {
     const column = stock(null).replace(/ IS NULL$/, '');
 
     const render = (part: unknown): string => {
-      if (part instanceof RoleFilter) return part.sql(dialect, column);
+      if (RoleFilter.is(part)) return part.sql(dialect, column, options.bindParam || undefined);
       if (!filterIn(part)) return stock(part) || filter.toString();
       if (Array.isArray(part)) filter.toString();
       return join(termsOf(part as object), 'AND');
@@ -32,12 +36,12 @@ export function renderFilters(generator: Generator, dialect: Dialect): void {
         if (!filterIn(operand)) return render({ [operator]: operand });
         if (operator === Op.not) return `NOT (${render(operand)})`;
         if (operator !== Op.and && operator !== Op.or) filter.toString();
-        const parts = operand instanceof RoleFilter ? [operand] : (operand as object);
+        const parts = RoleFilter.is(operand) ? [operand] : (operand as object);
         const terms = Array.isArray(parts) ? parts.map(render) : termsOf(parts);
         return join(terms, operator === Op.and ? 'AND' : 'OR');
       });
     return render(value);
-  });
+  };
 }
 
 function join(terms: readonly string[], operator: string): string {
@@ -46,7 +50,7 @@ function join(terms: readonly string[], operator: string): string {
 
 /** The first filter in a value of a `where`, under any operators. */
 function filterIn(value: unknown): RoleFilter | undefined {
-  if (value instanceof RoleFilter) return value;
+  if (RoleFilter.is(value)) return value;
   if (typeof value !== 'object' || value === null) return undefined;
   const parts: unknown[] = Array.isArray(value)
     ? value

@@ -10,10 +10,13 @@ import {
   type Table,
 } from '@respo/core/adapter';
 import type { Attributes, Model, ModelStatic, Transactionable, WhereOptions } from 'sequelize';
-import { roleFieldsOf } from '../column/attribute.js';
+import { roleKeysOf } from '../column/attribute.js';
 import { ambientTransaction, type ModelClass } from '../internals/members.js';
 import { select } from './where.js';
 import { ModelTable } from './table.js';
+
+/** Where a call runs, in Sequelize's own terms. */
+type Placement = Transactionable & { searchPath?: string };
 
 /** The rows to change: a `where` as for `findAll`, or `'all'`. */
 type Rows<M extends Model> = WhereOptions<Attributes<M>> | 'all';
@@ -27,7 +30,7 @@ export async function grantRole<M extends Model, Role extends string>(
   where: Rows<NoInfer<M>>,
   role: NoInfer<Role>,
   model: RespoModel<Role>,
-  options: ColumnOption & Transactionable = {},
+  options: ColumnOption & Placement = {},
 ): Promise<number> {
   return changeRole(tableOf(users, where, 'visible', options), 'grant', role, model);
 }
@@ -41,7 +44,7 @@ export async function revokeRole<M extends Model, Role extends string>(
   where: Rows<NoInfer<M>>,
   role: NoInfer<Role>,
   model: RespoModel<Role>,
-  options: ColumnOption & Transactionable = {},
+  options: ColumnOption & Placement = {},
 ): Promise<number> {
   return changeRole(tableOf(users, where, 'hidden too', options), 'revoke', role, model);
 }
@@ -50,7 +53,7 @@ export async function revokeRole<M extends Model, Role extends string>(
 export async function auditRoles(
   users: ModelStatic<Model>,
   model: RespoModel,
-  options: ColumnOption & Transactionable = {},
+  options: ColumnOption & Placement = {},
 ): Promise<RoleAudit> {
   return audit(tableOf(users, 'all', 'hidden too', options), model);
 }
@@ -59,7 +62,7 @@ export async function auditRoles(
 export async function repairRoles(
   users: ModelStatic<Model>,
   model: RespoModel,
-  options: RepairOptions & Transactionable = {},
+  options: RepairOptions & Placement = {},
 ): Promise<number> {
   return repair(tableOf(users, 'all', 'hidden too', options), model, options);
 }
@@ -68,10 +71,11 @@ function tableOf(
   users: ModelStatic<Model>,
   where: unknown,
   reach: 'visible' | 'hidden too',
-  options: ColumnOption & Transactionable,
+  options: ColumnOption & Placement,
 ): Table {
   const model = users as ModelClass;
-  const field = chooseColumn(model.name, roleFieldsOf(model), options.column);
-  const { transaction = ambientTransaction(model.sequelize) } = options;
-  return new ModelTable(model, field, select(model, where, reach), transaction ?? null);
+  const keys = new Map(roleKeysOf(model).map((key) => [key, key]));
+  const key = chooseColumn(model.name, keys, options.column);
+  const { transaction = ambientTransaction(model.sequelize), searchPath } = options;
+  return new ModelTable(model, key, select(model, where, reach), { transaction, searchPath });
 }

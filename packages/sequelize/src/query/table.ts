@@ -1,5 +1,5 @@
 import {
-  KeySql,
+  type CellCheck,
   queued,
   readCell,
   type Dialect,
@@ -10,7 +10,6 @@ import {
   type Table,
 } from '@respo/core/adapter';
 import {
-  DataTypes,
   literal,
   Op,
   QueryTypes,
@@ -21,11 +20,13 @@ import {
 import { dialectOf } from '../column/dialect.js';
 import {
   generatorOf,
-  type Attribute,
+  type QueryOptions,
   type Generator,
   type ModelClass,
   type Values,
 } from '../internals/members.js';
+import { beside, checkOf } from './check.js';
+import { keySqlOf } from './matched-rows.js';
 import { lockOf } from './lock.js';
 
 /** Which rows of a model a call is about. */
@@ -37,33 +38,41 @@ export interface Selection extends Pick<FindOptions, 'include' | 'paranoid'> {
 export class ModelTable implements Table {
   readonly dialect: Dialect;
   readonly #generator: Generator;
-  readonly #key: readonly Attribute[];
+  readonly #field: string;
 
   constructor(
     private readonly model: ModelClass,
-    private readonly field: string,
+    private readonly key: string,
     private readonly selection: Selection,
-    private readonly transaction: Transaction | null,
+    private readonly options: QueryOptions,
   ) {
     this.dialect = dialectOf(model.sequelize);
     this.#generator = generatorOf(model.sequelize);
-    this.#key = model.primaryKeyAttributes.map((name) => model.getAttributes()[name]!);
+    this.#field = model.getAttributes()[key]!.field!;
+  }
+
+  get isInTransaction(): boolean {
+    return Boolean(this.options.transaction);
+  }
+
+  check(): Promise<CellCheck> {
+    return checkOf(this.model, this.key, this.options);
   }
 
   async read(page: Page): Promise<KeyedCell[]> {
-    const { model, transaction } = this;
+    const { model, options } = this;
     const { conditions, ...selection } = this.selection;
     const qualified = (field: string): string => `${this.#quote(model.name)}.${this.#quote(field)}`;
-    const keySql = this.#keySql(qualified);
+    const keySql = keySqlOf(model, qualified);
     const keys = keySql.selected;
     const ours = keySql.conditions(page, (part) => this.#generator.escape(part));
-    if (page.condition) ours.push(page.condition(this.dialect, qualified(this.field)));
-    const level = page.lock ? lockOf(transaction) : undefined;
+    if (page.condition) ours.push(page.condition(this.dialect, qualified(this.#field)));
+    const level = page.lock ? lockOf(options.transaction) : undefined;
 
     const rows = (await model.unscoped().findAll({
       ...selection,
       // The aliases are inside the literals, where `minifyAliases` leaves them alone.
-      attributes: [qualified(this.field), ...keys].map((sql, index) =>
+      attributes: [qualified(this.#field), ...keys].map((sql, index) =>
         literal(`${sql} AS respo_${index}`),
       ) as unknown as string[],
       // Each in parentheses of its own, or an OR in a literal would get out of the others.
@@ -75,8 +84,8 @@ export class ModelTable implements Table {
       order: literal(keySql.order.join(', ')),
       limit: page.limit,
       lock: level && { level, of: model },
-      transaction,
-      ...{ raw: true, subQuery: false, useMaster: true, hooks: false },
+      ...beside(options),
+      ...{ raw: true, subQuery: false, hooks: false },
     })) as unknown as Values[];
     return rows.map((row) => ({
       key: keys.map((_, index) => row[`respo_${index + 1}`]),
@@ -86,8 +95,8 @@ export class ModelTable implements Table {
 
   /** A plain statement: `Model.update` would take a `$` in a key for a bind parameter. */
   async write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
-    const { model, dialect, transaction } = this;
-    const column = this.#quote(this.field);
+    const { model, dialect, options } = this;
+    const column = this.#quote(this.#field);
     const assignments = [`${column} = ${value(dialect, column)}`];
     const updatedAt = model.getAttributes()[model._timestampAttributes.updatedAt ?? ''];
     if (updatedAt) {
@@ -95,7 +104,7 @@ export class ModelTable implements Table {
         `${this.#quote(updatedAt.field!)} = ${this.#generator.escape(new Date(), updatedAt)}`,
       );
     }
-    const keySql = this.#keySql((field) => this.#quote(field));
+    const keySql = keySqlOf(model, (field) => this.#quote(field));
     const where = [
       ...keySql.conditions({ keys }, (part) => this.#generator.escape(part)),
       condition(dialect, column),
@@ -103,27 +112,19 @@ export class ModelTable implements Table {
     const table = this.#generator.quoteTable(model.getTableName());
     return model.sequelize.query(
       `UPDATE ${table} SET ${assignments.join(', ')} WHERE ${where.join(' AND ')}`,
-      { type: QueryTypes.BULKUPDATE, transaction },
+      { ...beside(options), type: QueryTypes.BULKUPDATE },
     );
   }
 
   inTransaction<Result>(work: (table: Table) => Promise<Result>): Promise<Result> {
-    if (this.transaction) return work(this);
-    const { model, field, selection } = this;
+    if (this.isInTransaction) return work(this);
+    const { model, key, selection, options } = this;
     // A SQLite transaction that reads first cannot wait for the lock when it comes to write.
     const run = (): Promise<Result> =>
       model.sequelize.transaction({ type: Transaction.TYPES.IMMEDIATE }, (transaction) =>
-        work(new ModelTable(model, field, selection, transaction)),
+        work(new ModelTable(model, key, selection, { ...options, transaction })),
       );
     return this.dialect === 'sqlite' ? queued(model.sequelize, run) : run();
-  }
-
-  #keySql(name: (field: string) => string): KeySql {
-    const columns = this.#key.map(({ field, type }) => ({
-      sql: name(field!),
-      isEnum: type instanceof DataTypes.ENUM,
-    }));
-    return new KeySql(this.dialect, columns);
   }
 
   #quote(name: string): string {

@@ -1,43 +1,42 @@
-import { Journal, wrap } from '@respo/core/adapter';
-import type { Transaction } from 'sequelize';
-import { parentOf, type Queries } from '../internals/members.js';
+import { followFailure, followSuccess, Journal, type Session } from '@respo/core/adapter';
+import type { Sequelize, Transaction } from 'sequelize';
+import { dialectOf } from '../column/dialect.js';
+import { ambientTransaction, parentOf, type QueryOptions } from '../internals/members.js';
+import { selectBeside } from '../query/check.js';
 
 const journals = new WeakMap<Transaction, Journal>();
-const marks = new WeakMap<Transaction, number>();
 
 /** The journal of a transaction, which its savepoints share. */
-export function journalOf(transaction: Transaction): Journal {
+export function journalOf(transaction: Transaction | null | undefined): Journal | undefined {
+  if (!transaction) return undefined;
   const parent = parentOf(transaction);
   if (parent) return journalOf(parent);
-  const journal = journals.get(transaction) ?? new Journal();
+  const journal = journals.get(transaction) ?? new Journal(true);
   journals.set(transaction, journal);
   return journal;
 }
 
-/**
- * Follows transactions at the statements themselves. `afterCommit` would not do: it also fires for a
- * savepoint whose parent then rolls back, and after a COMMIT that failed.
- */
-export function followTransactions(queries: Queries): void {
-  wrap(queries, 'startTransaction', (original) => (transaction, options) => {
-    if (parentOf(transaction)) marks.set(transaction, journalOf(transaction).mark);
-    return original.call(queries, transaction, options);
-  });
-  wrap(queries, 'commitTransaction', (original) => async (transaction, options) => {
-    try {
-      const result = await original.call(queries, transaction, options);
-      journals.get(transaction)?.commit();
-      return result;
-    } catch (error) {
-      journals.get(transaction)?.rollback();
-      throw error;
-    }
-  });
-  wrap(queries, 'rollbackTransaction', (original) => async (transaction, options) => {
-    try {
-      return await original.call(queries, transaction, options);
-    } finally {
-      journalOf(transaction).rollback(marks.get(transaction));
-    }
-  });
+/** Sends a statement, and lets the journal of its transaction follow it. */
+export async function followQuery(
+  sequelize: Sequelize,
+  statement: string | { query?: string },
+  options: QueryOptions | undefined,
+  send: () => Promise<unknown>,
+): Promise<unknown> {
+  const { transaction = ambientTransaction(sequelize) } = options ?? {};
+  const sql = String(typeof statement === 'object' ? statement?.query : statement);
+  const session: Session = {
+    dialect: dialectOf(sequelize),
+    journal: journalOf(transaction),
+    select: (query) => selectBeside({ sequelize }, query, { transaction }),
+  };
+  let result: unknown;
+  try {
+    result = await send();
+  } catch (error) {
+    await followFailure(session, sql, (error as { parent?: unknown } | undefined)?.parent);
+    throw error;
+  }
+  followSuccess(session, sql, (result as { command?: unknown }[] | undefined)?.[1]?.command);
+  return result;
 }

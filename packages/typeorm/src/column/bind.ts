@@ -1,18 +1,18 @@
-import { readCell, takesDefault, Tracker, writeCell } from '@respo/core/adapter';
+import { takesDefault, Tracker, writeCell } from '@respo/core/adapter';
 import type { ObjectLiteral } from 'typeorm';
-import { hasInitialiser, pastInitialiser } from './initialiser.js';
-import type { RoleColumn } from './role-column.js';
+import type { IsRaw, RoleColumn } from './role-column.js';
 
 /** Ties the client of each entity that was just read to its row. */
 export function bindLoaded(column: RoleColumn, entities: readonly ObjectLiteral[]): void {
-  const initialised = hasInitialiser(column);
+  const { initialiser } = column;
   for (const entity of entities) {
     const tracker = Tracker.of(column.get(entity));
     if (tracker) column.bind(tracker, entity, entity);
-    if (!initialised) continue;
+    else column.successors.set(entity, null);
+    if (!initialiser) continue;
     // The column was not selected, and what the initialiser left there is not this row's roles.
     if (!tracker) column.unset(entity);
-    pastInitialiser(column, entity);
+    initialiser.passed(column.holderOf(entity));
   }
 }
 
@@ -22,11 +22,11 @@ export function handOver(
   tracker: Tracker,
   entity: ObjectLiteral,
   row: ObjectLiteral,
+  isRaw?: IsRaw,
 ): void {
-  column.bind(tracker, entity, row);
-  column.successors.set(entity, tracker);
+  column.bind(tracker, entity, row, isRaw);
   column.set(entity, tracker.client);
-  pastInitialiser(column, entity);
+  column.initialiser?.passed(column.holderOf(entity));
 }
 
 /**
@@ -56,7 +56,7 @@ export function watchReturned(
       const value = column.get(entity);
       const tracker = Tracker.of(value);
       if (value === before || tracker?.column) continue;
-      handOver(column, tracker ?? new Tracker(readCell(value)), entity, entity);
+      handOver(column, tracker ?? Tracker.of(column.from(value))!, entity, entity);
     }
   };
 }

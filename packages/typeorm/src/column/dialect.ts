@@ -10,6 +10,11 @@ const DIALECTS = new Map<string, Dialect>([
   ['sqlite', 'sqlite'],
 ]);
 
+/** The SQL that a data source speaks, if roles can be kept safe on its database. */
+export function knownDialectOf({ options: { type } }: DataSource): Dialect | undefined {
+  return DIALECTS.get(type);
+}
+
 /** The SQL that a data source speaks. Throws for a database on which roles could not be kept safe. */
 export function dialectOf({ options: { type } }: DataSource): Dialect {
   const dialect = DIALECTS.get(type);

@@ -1,34 +1,40 @@
-import { RespoError, type RespoClient } from '@respo/core';
-import { writeCell } from '@respo/core/adapter';
+import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
+import { modelCheck, writeCell } from '@respo/core/adapter';
 import { Column, type ColumnOptions, type EntitySchemaColumnOptions } from 'typeorm';
-import { respoTransformer } from './transformer.js';
+import { requireTextType } from './column-type.js';
+import { declaring, respoTransformer } from './transformer.js';
 
 /** The options of a roles column. */
 export interface RespoColumnOptions extends Pick<
   ColumnOptions,
-  'name' | 'nullable' | 'select' | 'comment' | 'charset' | 'collation'
+  'name' | 'type' | 'length' | 'nullable' | 'select' | 'comment' | 'charset' | 'collation'
 > {
+  /** Refuses a write that brings a name which this model lacks, or a conflict. */
+  model?: RespoModel;
   /** The roles of a new row. None, unless given. */
   default?: RespoClient | string | readonly string[];
 }
 
 /** The options of a roles column in an `EntitySchema`: `TEXT NOT NULL`, with a default. */
 export function respoColumnOptions(options: RespoColumnOptions = {}): EntitySchemaColumnOptions {
-  const fixed = ['type', 'transformer', 'array', 'primary'].find((key) => key in options);
+  const fixed = ['transformer', 'array', 'primary'].find((key) => key in options);
   if (fixed) {
     throw new RespoError('ERR_RESPO_USAGE', `A roles column does not take the option "${fixed}".`);
   }
+  const { model, type = 'text', ...rest } = options;
+  requireTextType('A roles column', type);
   const cell = options.default === undefined ? '' : writeCell(options.default);
+  modelCheck(options)('', cell);
   return {
     nullable: false,
-    ...options,
-    type: 'text',
+    ...rest,
+    type,
     default: cell,
-    transformer: respoTransformer,
+    transformer: model ? declaring({ model }) : respoTransformer,
   };
 }
 
-/** Declares a roles column: `@RespoColumn({ default: ['member'] }) roles!: RespoClient`. */
+/** Declares a roles column: `@RespoColumn({ model, default: ['member'] }) roles!: RespoClient`. */
 export function RespoColumn(options?: RespoColumnOptions): PropertyDecorator {
   return Column(respoColumnOptions(options) as ColumnOptions);
 }

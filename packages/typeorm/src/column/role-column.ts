@@ -2,17 +2,23 @@ import { RespoClient, RespoError } from '@respo/core';
 import {
   hiddenField,
   isSameKey,
+  modelCheck,
   readCell,
   requireSameDatabase,
-  takesDefault,
   Tracker,
   writeCell,
+  type CellCheck,
   type Dialect,
 } from '@respo/core/adapter';
 import type { EntityMetadata, ObjectLiteral, ValueTransformer } from 'typeorm';
-import { databaseOf } from './dialect.js';
 import { dataSourceOf, type Column } from '../internals/members.js';
-import { toDatabase } from './transformer.js';
+import { isSplit } from './column-type.js';
+import { databaseOf } from './dialect.js';
+import type { Initialiser } from './initialiser.js';
+import { toDatabase, type Declared } from './transformer.js';
+
+/** Marks a column that any copy of this package has taken over. */
+const TAKEN_OVER = Symbol.for('respo.typeorm.column');
 
 /** A value that `save` hands to its own INSERT or UPDATE, in place of the entity's. */
 export class Saving {
@@ -23,33 +29,53 @@ export class Saving {
 export class RoleColumn implements ValueTransformer {
   /** The cell of a new row, unless the default is SQL that only the database can work out. */
   readonly defaultCell: string | undefined;
-  /** Set while an INSERT is being built: only there does a missing value mean the default. */
-  inserting = false;
+  /** The rules of the model that the column was declared with. */
+  readonly check: CellCheck;
+  /** The client that each entity was loaded with, or that a save last gave to it. */
+  readonly successors = hiddenField<Tracker | null>();
+  initialiser: Initialiser | undefined;
+  readonly [TAKEN_OVER] = true;
   readonly #id: string;
   readonly #database: unknown;
   readonly #keyColumns: readonly Column[];
-  /** The client that a save last gave to each entity, in place of the one that it was loaded with. */
-  readonly successors = hiddenField<Tracker>();
 
   constructor(
     readonly column: Column,
-    entity: EntityMetadata,
+    readonly entity: EntityMetadata,
     readonly dialect: Dialect,
+    declared: Declared,
   ) {
     this.#id = `${entity.tablePath} ${column.databaseName}`;
     this.#database = databaseOf(dataSourceOf(entity));
     this.#keyColumns = entity.primaryColumns;
     this.defaultCell = cellOfDefault(column.default);
+    this.check = modelCheck(declared);
+  }
+
+  /** The column behind a transformer, if this or another copy of this package has taken it over. */
+  static behind(transformer: unknown): RoleColumn | undefined {
+    return (transformer as RoleColumn | undefined)?.[TAKEN_OVER] && (transformer as RoleColumn);
+  }
+
+  /** The entity and the property, for messages. */
+  get name(): string {
+    return `${this.entity.name}.${this.column.propertyPath}`;
   }
 
   from(value: unknown): RespoClient {
-    return value instanceof RespoClient ? value : new Tracker(readCell(value)).client;
+    if (typeof value === 'string') return new Tracker(value).client;
+    if (value instanceof RespoClient) return value;
+    const isList = Array.isArray(value) && isSplit(this.column.type);
+    return new Tracker(isList ? value.join() : readCell(value)).client;
   }
 
-  to(given: unknown): unknown {
-    const value = given instanceof Saving ? this.get(given.entity) : given;
-    if (!this.inserting || typeof value === 'function') return toDatabase.call(this, value);
-    return takesDefault(value) ? this.defaultCell : writeCell(value);
+  to(value: unknown): unknown {
+    if (!(value instanceof Saving)) return toDatabase(this, value);
+    throw new RespoError(
+      'ERR_RESPO_UNSAFE_SAVE',
+      `A change of ${this.name} was planned, and its statement did not pass through respo. ` +
+        'This version of TypeORM may not be supported.',
+    );
   }
 
   get(entity: ObjectLiteral): unknown {
@@ -74,45 +100,89 @@ export class RoleColumn implements ValueTransformer {
     delete this.holderOf(entity)?.[this.column.propertyName];
   }
 
-  /** Notes that an entity's client belongs to the row whose key `row` has now. */
-  bind(tracker: Tracker, entity: ObjectLiteral, row: ObjectLiteral): void {
+  /** What reads as `entity` does, but for this column's value. The entity itself may be frozen or shared. */
+  replaced(entity: ObjectLiteral, value: unknown): ObjectLiteral {
+    if (this.get(entity) === value) return entity;
+    const { embeddedMetadata, propertyName } = this.column;
+    return replacedAt(
+      entity,
+      [...(embeddedMetadata?.parentPropertyNames ?? []), propertyName],
+      value,
+    );
+  }
+
+  /** Notes that an entity's client belongs to the row whose key `row` has now, in part as the database gave it. */
+  bind(tracker: Tracker, entity: ObjectLiteral, row: ObjectLiteral, isRaw?: IsRaw): void {
     tracker.holder = entity;
     tracker.column = this;
-    tracker.key = this.#keyOf(row);
+    tracker.key = this.#keyIn(row, isRaw);
+    this.successors.set(entity, tracker);
+  }
+
+  /** Where a client was loaded, as seen from this column. It is unknown if the key was not selected. */
+  sourceOf(tracker: Tracker): 'here' | 'other column' | 'other database' | 'unknown' {
+    const source = tracker.column as RoleColumn | undefined;
+    if (source && !(#id in source && source.#id === this.#id)) return 'other column';
+    if (!source || !isSameKey(tracker.key, tracker.key)) return 'unknown';
+    return source.#database === this.#database ? 'here' : 'other database';
+  }
+
+  /** The key of a client's row, as the driver takes it. */
+  keyOf({ key }: Tracker): (readonly [Column, unknown])[] {
+    const { driver } = dataSourceOf(this.entity);
+    const parts = this.#keyColumns.length === 1 ? [key] : (key as unknown[]);
+    return this.#keyColumns.map((column, index) => [
+      column,
+      column.transformer ? parts[index] : driver.preparePersistentValue(parts[index], column),
+    ]);
   }
 
   /** The tracker of `value`, if that is the client of this very row. Throws if there is no telling. */
   ownTracker(value: unknown, entity: ObjectLiteral, row: ObjectLiteral): Tracker | undefined {
     const tracker = Tracker.of(value);
-    if (!tracker) return undefined;
-    const source = tracker.column as RoleColumn | undefined;
-    if (source && source.#id !== this.#id) return undefined;
-    if (!source || !isSameKey(tracker.key, tracker.key)) {
+    const source = tracker && this.sourceOf(tracker);
+    if (!tracker || source === 'other column') return undefined;
+    if (source === 'unknown') {
       throw new RespoError(
         'ERR_RESPO_UNSAFE_SAVE',
-        `${this.column.entityMetadata.name}.${this.column.propertyPath} was read without the ` +
-          'primary key, so it may be a stale copy of this row, or of another. Select the key too.',
+        `${this.name} was read without the primary key, so it may be a stale copy of this row, or ` +
+          'of another. Select the key too.',
       );
     }
-    if (!isSameKey(tracker.key, this.#keyOf(row))) return undefined;
-    requireSameDatabase(source.#database, this.#database);
+    if (!isSameKey(tracker.key, this.#keyIn(row))) return undefined;
+    requireSameDatabase((tracker.column as RoleColumn).#database, this.#database);
     // Assigning back a client that a saved assignment has displaced restores its roles.
-    const displaced =
-      tracker.holder === entity && (this.successors.get(entity) ?? tracker) !== tracker;
+    const displaced = tracker.holder === entity && this.successors.get(entity) !== tracker;
     return displaced ? undefined : tracker;
   }
 
   /** Whether a client was loaded from this column of `row`, through this data source. */
   isFrom(tracker: Tracker, row: ObjectLiteral): boolean {
-    return tracker.column === this && isSameKey(tracker.key, this.#keyOf(row));
+    return tracker.column === this && isSameKey(tracker.key, this.#keyIn(row));
   }
 
-  #keyOf(row: ObjectLiteral): unknown {
+  #keyIn(row: ObjectLiteral, isRaw?: IsRaw): unknown {
     const columns = this.#keyColumns;
     return columns.length === 1
-      ? keyPartOf(columns[0]!, row)
-      : columns.map((column) => keyPartOf(column, row));
+      ? keyPartOf(columns[0]!, row, isRaw)
+      : columns.map((column) => keyPartOf(column, row, isRaw));
   }
+}
+
+/** Whether a part of a key is as the database gave it, and not as its transformer shows it. */
+export type IsRaw = (key: Column) => boolean;
+
+function replacedAt(
+  holder: ObjectLiteral | undefined,
+  [name, ...path]: readonly string[],
+  value: unknown,
+): ObjectLiteral {
+  const inner = path.length > 0 ? replacedAt(holder?.[name!] as ObjectLiteral, path, value) : value;
+  // A spread alone would lose the getters of the class.
+  return new Proxy(
+    { ...holder, [name!]: inner },
+    { get: (_, key): unknown => (key === name ? inner : holder?.[key as string]) },
+  );
 }
 
 /** This runs for every row that is loaded, and most columns need none of the cases of `getEntityValue`. */
@@ -121,8 +191,8 @@ function valueOf(column: Column, entity: ObjectLiteral): unknown {
   return plain ? entity[column.propertyName] : column.getEntityValue(entity);
 }
 
-function keyPartOf(column: Column, row: ObjectLiteral): unknown {
-  return column.transformer ? column.getEntityValue(row, true) : valueOf(column, row);
+function keyPartOf(column: Column, row: ObjectLiteral, isRaw?: IsRaw): unknown {
+  return column.transformer ? column.getEntityValue(row, !isRaw?.(column)) : valueOf(column, row);
 }
 
 const columnsByEntity = new WeakMap<EntityMetadata, readonly RoleColumn[]>();

@@ -1,30 +1,59 @@
-import { wrap } from '@respo/core/adapter';
+// The patches on TypeORM's classes. Each leaves an entity with no roles column just as it was.
+import { withoutBlanks, wrap } from '@respo/core/adapter';
 import { bindLoaded } from '../column/bind.js';
-import { buildInsert, settleInsert } from '../save/insert.js';
+import { roleColumnsOf, type RoleColumn } from '../column/role-column.js';
+import { buildInsert, insert } from '../save/insert.js';
+import { planSave } from '../save/plan-save.js';
+import { runSave } from '../save/run-save.js';
+import { buildStatement, columnsOf } from '../save/statement.js';
+import { update } from '../save/update.js';
 import {
+  dataSourceOf,
   dataSources,
+  entityMetadatas,
   executors,
   hydrators,
   insertBuilders,
-  queryRunnerOf,
   updateBuilders,
 } from './members.js';
-import { keepUnselected, planSave } from '../save/plan-save.js';
-import { prepare } from './take-over.js';
-import { roleColumnsOf } from '../column/role-column.js';
-import { update } from '../save/update.js';
+import { isTakenOver, takeOver } from './take-over.js';
 
-/** Hooks into TypeORM. Each hook leaves an entity with no roles column just as it was. */
+/** A second copy of this package leaves the work to the first, whose columns it can use. */
+const INSTALLED = Symbol.for('respo.typeorm.installed');
+
+/** Hooks into TypeORM. */
 export function install(): void {
+  if (INSTALLED in dataSources) return;
+  Object.defineProperty(dataSources, INSTALLED, { value: true });
+
+  // No event tells of a data source before its first query is built, and none comes without a subscriber.
   wrap(
     dataSources,
     'buildMetadatas',
     (original) =>
       async function () {
         await original.call(this);
-        prepare(this);
+        takeOver(this);
       },
   );
+  // An entity file that a glob names imports us in the middle of `buildMetadatas`, which goes on to make
+  // one object of each entity. And only here can an initialiser's value be told from an assigned one.
+  wrap(
+    entityMetadatas,
+    'create',
+    (original) =>
+      function (runner, options) {
+        if (!isTakenOver(this)) takeOver(dataSourceOf(this));
+        const columns = roleColumnsOf(this);
+        if (!columns.some(hasInitialiser)) return original.call(this, runner, options);
+        if (options?.fromDeserializer)
+          return withoutBlanks(() => original.call(this, runner, options));
+        const made = original.call(this, runner, options);
+        for (const column of columns) column.initialiser?.made(column.holderOf(made));
+        return made;
+      },
+  );
+  // `afterLoad` does not come with `callListeners(false)`.
   wrap(
     hydrators,
     'transform',
@@ -35,6 +64,7 @@ export function install(): void {
         return entities;
       },
   );
+  // No event comes for an entity whose roles equal the row's, and none can call off a needless UPDATE.
   wrap(
     executors,
     'recompute',
@@ -44,30 +74,23 @@ export function install(): void {
         planSave(this);
       },
   );
+  // No event comes before the first listener of a save, or after one that failed.
   wrap(
     executors,
-    'updateSpecialColumnsInPersistedEntities',
+    'execute',
     (original) =>
       function () {
-        keepUnselected(this, () => original.call(this));
+        return runSave(this, () => original.call(this));
       },
   );
-  wrap(
-    insertBuilders,
-    'getQuery',
-    (original) =>
-      function () {
-        return buildInsert(this, () => original.call(this));
-      },
-  );
+  // The events of an INSERT or an UPDATE do not tell its conditions, and cannot add one.
   wrap(
     insertBuilders,
     'execute',
     (original) =>
-      async function () {
-        const result = await original.call(this);
-        settleInsert(this, queryRunnerOf(this));
-        return result;
+      function () {
+        const send = (): ReturnType<typeof original> => original.call(this);
+        return columnsOf(this).length > 0 ? insert(this, send) : send();
       },
   );
   wrap(
@@ -75,7 +98,31 @@ export function install(): void {
     'execute',
     (original) =>
       function () {
+        if (columnsOf(this).length === 0) return original.call(this);
         return update(this, (builder) => original.call(builder));
       },
   );
+  // The values are final only here, after the last listener.
+  wrap(
+    insertBuilders,
+    'getQuery',
+    (original) =>
+      function () {
+        const build = (): string => original.call(this);
+        return columnsOf(this).length > 0 ? buildInsert(this, build) : build();
+      },
+  );
+  wrap(
+    updateBuilders,
+    'getQuery',
+    (original) =>
+      function () {
+        const build = (): string => original.call(this);
+        return columnsOf(this).length > 0 ? buildStatement(this, build) : build();
+      },
+  );
+}
+
+function hasInitialiser(column: RoleColumn): boolean {
+  return column.initialiser !== undefined;
 }

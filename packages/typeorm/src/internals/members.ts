@@ -1,13 +1,11 @@
-// All that this package uses of TypeORM beyond its public API, typed. The adapter suite fails if
-// TypeORM changes any of it, and `wrap` refuses to load if a method is gone.
-//
-// Subscribers are not enough: TypeORM fires no event for an entity whose roles equal the row's, tells
-// an operator nothing of the database, and offers no way to add a condition to the UPDATE of a save.
+// The members of TypeORM that are not public, or that we patch, typed. The adapter suite fails if
+// TypeORM changes any of them, and `wrap` refuses to load if a method is gone.
 import {
   DataSource,
   InsertQueryBuilder,
   UpdateQueryBuilder,
-  type EntityMetadata,
+  EntityMetadata,
+  type SelectQueryBuilder,
   type InsertResult,
   type ObjectLiteral,
   type QueryRunner,
@@ -26,6 +24,15 @@ export const dataSources = DataSource.prototype as unknown as {
   buildMetadatas(this: DataSource): Promise<void>;
 };
 
+/** Makes an object of an entity's class: for a row, for `create`, and once when the metadata is checked. */
+export const entityMetadatas = EntityMetadata.prototype as {
+  create(
+    this: EntityMetadata,
+    runner?: QueryRunner,
+    options?: { fromDeserializer?: boolean },
+  ): ObjectLiteral;
+};
+
 /** Makes the entities of one alias of a query, before any listener sees them. */
 export const hydrators = RawSqlResultsToEntityTransformer.prototype as unknown as {
   transform(rows: unknown[], alias: { metadata: EntityMetadata }): ObjectLiteral[];
@@ -40,8 +47,8 @@ export interface Executor {
   hasExecutableOperations: boolean;
   /** Compares entities with their rows: before the transaction, and again after the before-hooks. */
   recompute(this: Executor): void;
-  /** Among other things, sets each nullable property that is `undefined` to `null`. */
-  updateSpecialColumnsInPersistedEntities(this: Executor): void;
+  /** Runs the hooks and the queries. */
+  execute(this: Executor): Promise<void>;
 }
 export const executors = SubjectExecutor.prototype as unknown as Executor;
 
@@ -55,10 +62,13 @@ export const insertBuilders = InsertQueryBuilder.prototype as {
 export type UpdateBuilder = UpdateQueryBuilder<ObjectLiteral>;
 /** Every UPDATE, those of `save` too. */
 export const updateBuilders = UpdateQueryBuilder.prototype as {
+  getQuery(this: UpdateBuilder): string;
   execute(this: UpdateBuilder): Promise<UpdateResult>;
 };
 
-/** The data source of a manager, a query runner or an entity's metadata, in TypeORM 0.3 and 1. */
+export type WriteBuilder = InsertBuilder | UpdateBuilder;
+
+/** The data source of a builder, a manager, a query runner or an entity's metadata, in TypeORM 0.3 and 1. */
 export function dataSourceOf(owner: {
   dataSource?: DataSource;
   connection: DataSource;
@@ -67,6 +77,29 @@ export function dataSourceOf(owner: {
 }
 
 /** The query runner that a builder was given, if any. */
-export function queryRunnerOf(builder: InsertBuilder): QueryRunner | undefined {
+export function queryRunnerOf(builder: WriteBuilder): QueryRunner | undefined {
   return (builder as unknown as { queryRunner?: QueryRunner }).queryRunner;
+}
+
+/** A SELECT of the rows that a builder's `where` selects, soft-deleted ones too. For an INSERT, of all. */
+export function selectLike(
+  builder: WriteBuilder,
+  runner: QueryRunner,
+): SelectQueryBuilder<ObjectLiteral> {
+  const { mainAlias, wheres, commonTableExpressions } = builder.expressionMap;
+  const { target, tableName } = mainAlias!.metadata;
+  const query = runner.manager.createQueryBuilder<ObjectLiteral>(target, tableName).withDeleted();
+  // The conditions of an UPDATE name properties with no alias.
+  Object.assign(query.expressionMap, { aliasNamePrefixingEnabled: false, commonTableExpressions });
+  if (wheres.length > 0) {
+    query.expressionMap.wheres = [
+      { type: 'simple', condition: { operator: 'brackets', condition: wheres } },
+    ];
+  }
+  return query.setParameters(builder.getParameters());
+}
+
+/** The columns that an INSERT names. On Postgres a serial key is not among them, even if it was given. */
+export function insertedColumnsOf(builder: WriteBuilder): Column[] {
+  return (builder as unknown as { getInsertedColumns(): Column[] }).getInsertedColumns();
 }

@@ -1,43 +1,76 @@
 import { RespoError } from '@respo/core';
 import { wrap } from '@respo/core/adapter';
-import type { DataSource, EntityMetadata } from 'typeorm';
+import type { DataSource, EntityMetadata, ObjectLiteral } from 'typeorm';
+import { requireTextType } from '../column/column-type.js';
 import { dialectOf } from '../column/dialect.js';
-import { watchInitialiser } from '../column/initialiser.js';
+import { Initialiser } from '../column/initialiser.js';
+import { RoleColumn, setRoleColumns } from '../column/role-column.js';
+import { declaredBy } from '../column/transformer.js';
+import { offerToFilters } from '../query/filters.js';
+import { subscribe } from '../save/subscriber.js';
 import type { Column } from './members.js';
 import { writeDefaultsForMysql } from './mysql-default.js';
-import { RoleColumn, roleColumnsOf, setRoleColumns } from '../column/role-column.js';
-import { respoTransformer } from '../column/transformer.js';
 
-/** Finds the roles columns of a data source that has just built its metadata, and takes them over. */
-export function prepare(dataSource: DataSource): void {
-  for (const entity of dataSource.entityMetadatas) {
-    const columns = entity.columns.flatMap((column) => adopt(column, entity, dataSource) ?? []);
-    if (columns.length === 0) continue;
-    setRoleColumns(entity, columns);
-    for (const column of columns) watchInitialiser(column, entity);
-    skipReloadAfterInsert(entity, columns);
-  }
-  const all = dataSource.entityMetadatas.flatMap((entity) => roleColumnsOf(entity));
-  if (all[0]?.dialect === 'mysql') writeDefaultsForMysql(dataSource, all);
+const seen = new WeakSet<EntityMetadata>();
+
+/** Whether `takeOver` has looked at an entity. */
+export function isTakenOver(entity: EntityMetadata): boolean {
+  return seen.has(entity);
 }
 
-/** Whether a column asks for `respoTransformer`, and has not been taken over. */
-export function isUnprepared(column: Column): boolean {
-  return [column.transformer].flat().includes(respoTransformer);
+/** Finds the roles columns of the entities of a data source that are new to us, and takes them over. */
+export function takeOver(dataSource: DataSource): void {
+  const entities = dataSource.entityMetadatas.filter((entity) => !seen.has(entity));
+  for (const entity of entities) seen.add(entity);
+  const all = entities.flatMap((entity) => {
+    const columns = entity.columns.flatMap((column) => adopt(column, entity, dataSource) ?? []);
+    if (columns.length === 0) return [];
+    for (const column of columns) watchInitialiser(column, entity);
+    setRoleColumns(entity, columns);
+    skipReloadAfterInsert(entity, columns);
+    return columns;
+  });
+  if (all.length === 0) return;
+  subscribe(dataSource);
+  offerToFilters(dataSource);
+  if (all[0]!.dialect === 'mysql') writeDefaultsForMysql(dataSource, all);
 }
 
 function adopt(column: Column, entity: EntityMetadata, from: DataSource): RoleColumn | undefined {
   // Entities that inherit one table can share a column.
   if (column.transformer instanceof RoleColumn) return column.transformer;
-  if (!isUnprepared(column)) return undefined;
+  const declared = declaredBy(column.transformer);
+  if (!declared) return undefined;
+  const name = `${entity.name}.${column.propertyPath}`;
   if ([column.transformer].flat().length > 1) {
     throw new RespoError(
       'ERR_RESPO_USAGE',
-      `${entity.name}.${column.propertyPath} chains respoTransformer with another transformer. ` +
+      `${name} chains respoTransformer with another transformer. ` +
         'Safe saves and filters work in SQL, and need the cell as plain text.',
     );
   }
-  return (column.transformer = new RoleColumn(column, entity, dialectOf(from)));
+  requireTextType(name, column.type, column.isArray);
+  return (column.transformer = new RoleColumn(column, entity, dialectOf(from), declared));
+}
+
+/** Patches a column whose property has a field initialiser. No event tells of `create` or `merge`. */
+function watchInitialiser(column: RoleColumn, entity: EntityMetadata): void {
+  const { embeddedMetadata, propertyName } = column.column;
+  if (column.initialiser) return;
+  const initialiser = Initialiser.of(embeddedMetadata ?? entity, propertyName);
+  if (!initialiser) return;
+  column.initialiser = initialiser;
+  // `merge`, `preload` and `create` copy the property from another object, which may be a `new User()`.
+  wrap(column.column, 'setEntityValue', (original) => (target, value: unknown) => {
+    initialiser.copied(value);
+    original.call(column.column, target, value);
+  });
+  if (!embeddedMetadata) return;
+  wrap(embeddedMetadata, 'create', (original) => (options) => {
+    const made = original.call(embeddedMetadata, options) as ObjectLiteral;
+    initialiser.made(made);
+    return made;
+  });
 }
 
 /**

@@ -1,7 +1,29 @@
 import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
 import { permissionCondition, roleCondition, type Dialect, type Sql } from '@respo/core/adapter';
-import { FindOperator, type ValueTransformer } from 'typeorm';
-import { RoleColumn } from '../column/role-column.js';
+import { FindOperator, type DataSource, type ValueTransformer } from 'typeorm';
+import { RoleColumn, roleColumnsOf } from '../column/role-column.js';
+
+/** The data sources that have a roles column. */
+const sources = new Set<WeakRef<DataSource>>();
+
+/** Lets a filter that is not shown its column find the roles columns of a data source by their names. */
+export function offerToFilters(dataSource: DataSource): void {
+  for (const source of sources) if (!source.deref()) sources.delete(source);
+  sources.add(new WeakRef(dataSource));
+}
+
+/**
+ * The SQL of the open data sources that have a roles column at `path`, if they agree. Libraries such as
+ * nestjs-paginate take a `where` apart, and ask an operator for its SQL themselves.
+ */
+function dialectByName(path: string): Dialect | undefined {
+  const dialects = [...sources]
+    .flatMap((source) => (source.deref()?.isInitialized ? source.deref()!.entityMetadatas : []))
+    .flatMap((entity) => roleColumnsOf(entity))
+    .filter(({ column }) => path.endsWith(`.${column.propertyPath}`))
+    .map(({ dialect }) => dialect);
+  return new Set(dialects).size === 1 ? dialects[0] : undefined;
+}
 
 /**
  * A raw operator. TypeORM shows it the column's transformer just before it asks for the SQL, which is
@@ -15,7 +37,7 @@ class RoleFilter extends FindOperator<RespoClient> {
     condition: Sql,
   ) {
     super('raw', [] as never, false, true, (column) =>
-      condition(this.#dialect ?? this.#misused(), column),
+      condition(this.#dialect ?? dialectByName(column) ?? this.#misused(), column),
     );
   }
 
@@ -37,7 +59,7 @@ class RoleFilter extends FindOperator<RespoClient> {
   }
 
   override transformValue(transformer: ValueTransformer | ValueTransformer[]): void {
-    this.#dialect = transformer instanceof RoleColumn ? transformer.dialect : undefined;
+    this.#dialect = RoleColumn.behind(transformer)?.dialect;
     // A column with no transformer never gets here, and must not profit from an earlier query.
     queueMicrotask(() => (this.#dialect = undefined));
   }

@@ -15,8 +15,9 @@ import {
   type ObjectLiteral,
   type Repository,
 } from 'typeorm';
-import { dataSourceOf } from '../internals/members.js';
-import { roleColumnsOf } from '../column/role-column.js';
+import { RoleColumn } from '../column/role-column.js';
+import { declaredBy, refuseUnguarded } from '../column/transformer.js';
+import { withRunner } from './runner.js';
 import { EntityTable } from './table.js';
 import { checked } from './where.js';
 
@@ -79,12 +80,13 @@ async function withTable<Entity extends ObjectLiteral, Result>(
   { column }: ColumnOption,
   work: (table: Table) => Promise<Result>,
 ): Promise<Result> {
-  const columns = new Map(roleColumnsOf(metadata).map((each) => [each.column.propertyPath, each]));
-  const chosen = chooseColumn(metadata.name, columns, column);
-  const runner = manager.queryRunner ?? dataSourceOf(manager).createQueryRunner('master');
-  try {
-    return await work(new EntityTable(runner, metadata, chosen, rows));
-  } finally {
-    if (runner !== manager.queryRunner) await runner.release();
-  }
+  const columns = metadata.columns.flatMap(
+    ({ transformer }) => RoleColumn.behind(transformer) ?? [],
+  );
+  if (metadata.columns.some(({ transformer }) => declaredBy(transformer))) refuseUnguarded();
+  const named = new Map(columns.map((each) => [each.column.propertyPath, each]));
+  const chosen = chooseColumn(metadata.name, named, column);
+  return withRunner(manager, manager.queryRunner, (runner) =>
+    work(new EntityTable(runner, metadata, chosen, rows)),
+  );
 }

@@ -1,19 +1,20 @@
 import {
-  KeySql,
   queued,
-  readCell,
   refuseWhere,
+  type CellCheck,
   type Dialect,
   type Key,
   type KeyedCell,
+  type KeySql,
   type Page,
   type Sql,
   type Table,
 } from '@respo/core/adapter';
 import type { EntityMetadata, FindManyOptions, ObjectLiteral, QueryRunner } from 'typeorm';
-import { dataSourceOf } from '../internals/members.js';
-import { lockRows } from './lock.js';
 import type { RoleColumn } from '../column/role-column.js';
+import { dataSourceOf } from '../internals/members.js';
+import { checkOf } from './check.js';
+import { keySqlOf, readPage, withParameters } from './read-page.js';
 
 const ALIAS = 'respo_row';
 
@@ -30,28 +31,22 @@ export class EntityTable implements Table {
     this.dialect = column.dialect;
   }
 
-  async read(page: Page): Promise<KeyedCell[]> {
+  get isInTransaction(): boolean {
+    return this.runner.isTransactionActive;
+  }
+
+  check(): Promise<CellCheck> {
+    return checkOf(this.column, this.runner);
+  }
+
+  read(page: Page): Promise<KeyedCell[]> {
     const query = this.runner.manager
       .createQueryBuilder<ObjectLiteral>(this.entity.target, ALIAS)
       .setFindOptions({ ...this.options, loadEagerRelations: false });
     if (this.options.where && query.expressionMap.wheres.length === 0) refuseWhere();
-
-    const cell = `${ALIAS}.${this.column.column.propertyPath}`;
-    const keySql = this.#keySql(`${ALIAS}.`);
-    const keys = keySql.selected;
-    query.select(cell, 'cell').orderBy().limit(page.limit).cache(false);
-    for (const [index, key] of keys.entries()) query.addSelect(key, `key_${index}`);
-    for (const column of keySql.order) query.addOrderBy(column);
-    const { conditions, parameters } = withParameters(page, keySql);
-    if (page.condition) conditions.push(page.condition(this.dialect, cell));
-    for (const condition of conditions) query.andWhere(condition);
-    if (page.lock) lockRows(query, this.runner, this.dialect);
-
-    const rows = await query.setParameters(parameters).getRawMany<Record<string, unknown>>();
-    return rows.map((row) => ({
-      key: keys.map((_, index) => row[`key_${index}`]),
-      cell: readCell(row.cell),
-    }));
+    const column = `${ALIAS}.${this.column.column.propertyPath}`;
+    const names = { dialect: this.dialect, column, key: this.#keySql(`${ALIAS}.`) };
+    return readPage(query, this.runner, names, page);
   }
 
   async write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
@@ -80,24 +75,6 @@ export class EntityTable implements Table {
   }
 
   #keySql(prefix: string): KeySql {
-    const columns = this.entity.primaryColumns.map(({ propertyPath, type }) => ({
-      sql: prefix + propertyPath,
-      isEnum: type === 'enum' || type === 'simple-enum',
-    }));
-    return new KeySql(this.dialect, columns);
+    return keySqlOf(this.entity, this.dialect, ({ propertyPath }) => prefix + propertyPath);
   }
-}
-
-function withParameters(
-  page: Pick<Page, 'after' | 'keys'>,
-  keySql: KeySql,
-): { conditions: string[]; parameters: ObjectLiteral } {
-  const parameters: ObjectLiteral = {};
-  let count = 0;
-  const conditions = keySql.conditions(page, (value) => {
-    const name = `respo_key_${count++}`;
-    parameters[name] = value;
-    return `:${name}`;
-  });
-  return { conditions, parameters };
 }

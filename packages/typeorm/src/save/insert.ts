@@ -1,36 +1,36 @@
-import { record, takesDefault, Tracker, writeCell } from '@respo/core/adapter';
-import type { ObjectLiteral, QueryRunner } from 'typeorm';
+import { takesDefault, Tracker, writeCell, type Written } from '@respo/core/adapter';
+import type { InsertResult, ObjectLiteral } from 'typeorm';
 import { handOver, watchReturned, watchValue } from '../column/bind.js';
-import type { InsertBuilder } from '../internals/members.js';
-import { roleColumnsOf, Saving, type RoleColumn } from '../column/role-column.js';
-import { journalOf } from './subscriber.js';
+import { meaningOf } from '../column/meaning.js';
+import { Saving, type RoleColumn } from '../column/role-column.js';
+import { dataSourceOf, type Column, type InsertBuilder } from '../internals/members.js';
+import { buildStatement, columnsOf, isConditional, objectsOf, overwrite } from './statement.js';
 
-type Settle = (queryRunner: QueryRunner | undefined) => void;
+type Settle = (record: (written: Written) => void) => void;
 
 /** For each INSERT on its way, what is left to do to its entities once it has succeeded. */
 const unsettled = new WeakMap<InsertBuilder, Settle[]>();
 
-/** Builds the SQL of an INSERT, in which a roles column with no value takes its default. */
-export function buildInsert(builder: InsertBuilder, build: () => string): string {
-  const { mainAlias, valuesSet, returning } = builder.expressionMap;
-  const columns = roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined);
-  if (columns.length === 0) return build();
-
-  const rows = Array.isArray(valuesSet) ? (valuesSet as ObjectLiteral[]) : [valuesSet ?? {}];
-  const settles = columns.flatMap((column) => rows.map((row) => planSettle(builder, column, row)));
-  unsettled.set(builder, [...settles.flat(), watchReturned(columns, returning ? rows : [])]);
-  for (const column of columns) column.inserting = true;
-  try {
-    return build();
-  } finally {
-    for (const column of columns) column.inserting = false;
-  }
+/** Sends an INSERT, and gives each entity that it wrote a client that belongs to its row. */
+export function insert(
+  builder: InsertBuilder,
+  send: () => Promise<InsertResult>,
+): Promise<InsertResult> {
+  return overwrite(builder, async (record) => {
+    const result = await send();
+    for (const settle of unsettled.get(builder) ?? []) settle(record);
+    unsettled.delete(builder);
+    return result;
+  });
 }
 
-/** Gives each entity that an INSERT wrote a client that belongs to its row. */
-export function settleInsert(builder: InsertBuilder, queryRunner: QueryRunner | undefined): void {
-  for (const settle of unsettled.get(builder) ?? []) settle(queryRunner);
-  unsettled.delete(builder);
+/** Builds the SQL of an INSERT, and notes what its entities hold at that moment. */
+export function buildInsert(builder: InsertBuilder, build: () => string): string {
+  const [columns, rows] = [columnsOf(builder), objectsOf(builder)];
+  const settles = columns.flatMap((column) => rows.map((row) => planSettle(builder, column, row)));
+  const returned = watchReturned(columns, builder.expressionMap.returning ? rows : []);
+  unsettled.set(builder, [...settles.flat(), returned]);
+  return buildStatement(builder, build);
 }
 
 function planSettle(builder: InsertBuilder, column: RoleColumn, row: ObjectLiteral): Settle[] {
@@ -43,20 +43,41 @@ function planSettle(builder: InsertBuilder, column: RoleColumn, row: ObjectLiter
   const sent = isInsert && (insertColumns.length === 0 || insertColumns.includes(propertyPath));
   const cell = takesDefault(value) ? undefined : writeCell(value);
   if (entity === row && (!updateEntity || Object.isFrozen(row))) return [];
-  // The row may have been there already, and have kept roles that we know nothing of.
-  const overwrites = sent && value !== undefined && onUpdate?.overwrite?.includes(databaseName);
-  if ((onIgnore || onUpdate) && !overwrites) return [];
+  if (onIgnore || onUpdate) {
+    // The row may have been there already, and have kept roles that we know nothing of.
+    const overwrites = sent && value !== undefined && onUpdate?.overwrite?.includes(databaseName);
+    if (!overwrites || onIgnore || isConditional(builder)) return [];
+    if (meaningOf(column, entity, 'overwrite').keeps) return [];
+  }
 
   const loaded = Tracker.of(value);
   const own = sent && loaded && column.isFrom(loaded, row) ? loaded : undefined;
-  const tracker = own ?? new Tracker(column.defaultCell ?? '');
-  if (!own && sent && cell !== undefined) tracker.assign(cell);
-  const change = tracker.plan(true);
+  const ownChange = own?.plan({ whole: true });
   const isUnchanged = watchValue(column, entity);
+  const isRaw = watchKey(builder, row);
   return [
-    (queryRunner) => {
-      if (!own && isUnchanged()) handOver(column, tracker, entity, row);
-      record(change.wrote(change.replacement!), journalOf(queryRunner));
+    (record) => {
+      // The database may have given the row another key.
+      if (own && column.isFrom(own, row)) return record(ownChange!.wrote(cell!));
+      const tracker = new Tracker(column.defaultCell ?? '');
+      if (sent && cell !== undefined) tracker.assign(cell);
+      if (isUnchanged()) handOver(column, tracker, entity, row, isRaw);
+      record(tracker.plan().wrote(tracker.client.toString()));
     },
   ];
+}
+
+/** Returns a test of whether TypeORM has put a generated key into `row` as it came, past its transformer. */
+function watchKey(
+  builder: InsertBuilder,
+  row: ObjectLiteral,
+): ((key: Column) => boolean) | undefined {
+  const { metadata } = builder.expressionMap.mainAlias!;
+  const keys = metadata.primaryColumns.filter(({ transformer }) => transformer);
+  if (keys.length === 0) return undefined;
+  const isReloaded =
+    !dataSourceOf(metadata).driver.isReturningSqlSupported('insert') &&
+    metadata.getInsertionReturningColumns().some(({ isGenerated }) => !isGenerated);
+  const before = new Map(keys.map((key) => [key, key.getEntityValue(row) as unknown]));
+  return (key) => !isReloaded && key.getEntityValue(row) !== before.get(key);
 }

@@ -1,73 +1,104 @@
 import { RespoError } from '@respo/core';
-import { Journal } from '@respo/core/adapter';
+import { followFailure, followSuccess } from '@respo/core/adapter';
 import {
   EventSubscriber,
   type DataSource,
   type EntitySubscriberInterface,
+  type ObjectLiteral,
   type QueryRunner,
+  type UpdateEvent,
 } from 'typeorm';
+import { roleColumnsOf } from '../column/role-column.js';
+import { declaredBy, refuseUnguarded } from '../column/transformer.js';
 import { dataSourceOf } from '../internals/members.js';
-import { isUnprepared } from '../internals/take-over.js';
+import { planned } from './marks.js';
+import { journalOf, sessionOf } from './transactions.js';
 
-/** The open transaction of each query runner, with the journal's mark for it and for each savepoint. */
-const transactions = new WeakMap<QueryRunner, { journal: Journal; marks: number[] }>();
+interface QueryEvent {
+  queryRunner: QueryRunner;
+  query: string;
+  success?: boolean;
+  rawResults?: unknown;
+  error?: unknown;
+}
+
 const checked = new WeakSet<DataSource>();
 
 /**
- * Turns on safe saves: `new DataSource({ subscribers: [RespoSubscriber] })`. It follows transactions,
- * so that a role change is pending again after a rollback, and gone after a commit.
+ * Follows transactions, so that a role change is pending again after a rollback and gone after a commit,
+ * and checks that each save was planned and written. A data source with a roles column gets it by itself.
  */
 export class RespoSubscriber implements EntitySubscriberInterface {
   afterTransactionStart({ queryRunner }: { queryRunner: QueryRunner }): void {
-    refuseSecondTypeorm(dataSourceOf(queryRunner));
-    if (!this.#leads(queryRunner)) return;
-    const transaction = transactions.get(queryRunner) ?? { journal: new Journal(), marks: [] };
-    transaction.marks.push(transaction.journal.mark);
-    transactions.set(queryRunner, transaction);
+    const dataSource = dataSourceOf(queryRunner);
+    if (checked.has(dataSource)) return;
+    const columns = dataSource.entityMetadatas.flatMap((entity) => entity.columns);
+    if (columns.some(({ transformer }) => declaredBy(transformer))) refuseUnguarded();
+    checked.add(dataSource);
   }
 
   afterTransactionCommit({ queryRunner }: { queryRunner: QueryRunner }): void {
-    if (this.#leads(queryRunner)) end(queryRunner, 'commit');
+    if (!queryRunner.isTransactionActive) journalOf(queryRunner).commit();
   }
 
   afterTransactionRollback({ queryRunner }: { queryRunner: QueryRunner }): void {
-    if (this.#leads(queryRunner)) end(queryRunner, 'rollback');
+    if (!queryRunner.isTransactionActive) journalOf(queryRunner).rollback();
   }
 
-  /** A subscriber that is listed twice must not count a savepoint twice. */
-  #leads(queryRunner: QueryRunner): boolean {
-    return subscriberOf(dataSourceOf(queryRunner)) === this;
+  /** @internal */
+  afterQuery(event: QueryEvent): Promise<void> | void {
+    const { queryRunner, query, rawResults, error } = event;
+    // A subscriber that is listed twice must not count a savepoint twice.
+    const session = subscriberOf(dataSourceOf(queryRunner)) === this && sessionOf(queryRunner);
+    if (!session) return;
+    if (!event.success) return followFailure(session, query, error);
+    followSuccess(session, query, (rawResults as { command?: unknown } | undefined)?.command);
+  }
+
+  /**
+   * Once a connection is lost, TypeORM sends no statement that could be followed.
+   * @internal
+   */
+  beforeTransactionRollback({ queryRunner }: { queryRunner: QueryRunner }): void {
+    if (queryRunner.isReleased) journalOf(queryRunner).rollback();
+  }
+
+  /** @internal */
+  beforeTransactionCommit(event: { queryRunner: QueryRunner }): void {
+    this.beforeTransactionRollback(event);
+  }
+
+  /** @internal */
+  beforeUpdate({ metadata, entity, databaseEntity }: UpdateEvent<ObjectLiteral>): void {
+    if (!entity || !databaseEntity || planned.get(databaseEntity)) return;
+    if (roleColumnsOf(metadata).some((column) => column.get(entity) !== undefined)) {
+      refuseUnhooked(`A save of ${metadata.name} did not pass through respo`);
+    }
+  }
+
+  /** @internal */
+  afterUpdate({ metadata, databaseEntity }: UpdateEvent<ObjectLiteral>): void {
+    if (databaseEntity && planned.get(databaseEntity)?.some(({ isSent }) => !isSent)) {
+      refuseUnhooked(`A role change of ${metadata.name} was not written`);
+    }
   }
 }
 EventSubscriber()(RespoSubscriber);
 
-function end(queryRunner: QueryRunner, how: 'commit' | 'rollback'): void {
-  const transaction = transactions.get(queryRunner);
-  const mark = transaction?.marks.pop();
-  if (how === 'rollback') transaction?.journal.rollback(mark);
-  if (queryRunner.isTransactionActive) return;
-  transaction?.journal.commit();
-  transactions.delete(queryRunner);
+function refuseUnhooked(what: string): never {
+  throw new RespoError(
+    'ERR_RESPO_UNSAFE_SAVE',
+    `${what}. Either a bundle holds a second copy of parts of TypeORM (mark "typeorm/*" as ` +
+      'external too), or this version of TypeORM is not supported.',
+  );
 }
 
-function refuseSecondTypeorm(dataSource: DataSource): void {
-  if (checked.has(dataSource)) return;
-  if (dataSource.entityMetadatas.some(({ columns }) => columns.some(isUnprepared))) {
-    throw new RespoError(
-      'ERR_RESPO_UNSAFE_SAVE',
-      'This data source comes from another copy of TypeORM than the one that respo loaded, so ' +
-        'roles cannot be saved safely. Run "npm ls typeorm", and keep one copy.',
-    );
-  }
-  checked.add(dataSource);
+/** A subclass does not count: it may have overridden an event. */
+function subscriberOf({ subscribers }: DataSource): EntitySubscriberInterface | undefined {
+  return subscribers.find((subscriber) => subscriber.constructor === RespoSubscriber);
 }
 
-/** The data source's `RespoSubscriber`, if it has one. */
-export function subscriberOf(dataSource: DataSource): RespoSubscriber | undefined {
-  return dataSource.subscribers.find((subscriber) => subscriber instanceof RespoSubscriber);
-}
-
-/** The journal of the transaction that a query runner is in, if the subscriber follows it. */
-export function journalOf(queryRunner: QueryRunner | undefined): Journal | undefined {
-  return queryRunner && transactions.get(queryRunner)?.journal;
+/** Gives a data source the subscriber, unless it has it. It goes first, so that it refuses first. */
+export function subscribe(dataSource: DataSource): void {
+  if (!subscriberOf(dataSource)) dataSource.subscribers.unshift(new RespoSubscriber());
 }

@@ -1,19 +1,32 @@
 import { cellOf, splitCell } from '../../cell.js';
-import { clientInternals, RespoClient } from '../../client.js';
+import { fallback, RespoClient, type Origin } from '../../client.js';
 import { RespoError, show } from '../../errors.js';
 
-/** What a driver returned for a cell, as text. `NULL` is no roles, and nothing throws. */
+/** What a driver returned for a cell, as text. `NULL` is no roles, and no text is refused. */
 export function readCell(value: unknown): string {
   if (typeof value === 'string') return value;
-  // SQLite keeps a blob in a text column as it is. SQL reads it as text, so we must too.
+  if (value === null || value === undefined) return '';
+  // SQLite keeps a blob or a number in a text column as it is. SQL reads it as text, so we must too.
   if (value instanceof Uint8Array)
     return new TextDecoder('utf-8', { ignoreBOM: true }).decode(value);
-  return typeof value === 'number' || typeof value === 'bigint' ? String(value) : '';
+  if (typeof value === 'number' || typeof value === 'bigint') return String(value);
+  throw new RespoError(
+    'ERR_RESPO_INVALID_VALUE',
+    `A roles column must hold text, and the database gave ${show(value)}. ` +
+      'Convert a JSON or array column to names that are joined by commas.',
+  );
 }
 
 /** The stored form of what a program assigned: a client, a string or an array of names. */
 export function writeCell(value: unknown): string {
-  if (isClient(value)) return value.toString();
+  if (value instanceof RespoClient) {
+    if (value['stored'] === value.toString()) return value.toString();
+    throw new RespoError(
+      'ERR_RESPO_INVALID_VALUE',
+      'Other fields were copied onto this RespoClient, so it prints roles that it does not hold. ' +
+        'Assign the other client to the property instead.',
+    );
+  }
   if (typeof value === 'string' || Array.isArray(value)) return splitCell(cellOf(value)).join();
   throw new RespoError(
     'ERR_RESPO_INVALID_VALUE',
@@ -21,30 +34,46 @@ export function writeCell(value: unknown): string {
   );
 }
 
+/**
+ * Where a value's roles come from, if it is a client.
+ * @internal
+ */
+export function originOf(value: unknown): Origin | undefined {
+  return value instanceof RespoClient ? value['~origin']() : undefined;
+}
+
 /** Whether a value on a new row asks for the column's default: none, or an untouched `new RespoClient()`. */
 export function takesDefault(value: unknown): boolean {
-  return value === undefined || (isClient(value) && clientInternals.isBlank(value));
+  return value === undefined || (beganBlank(value) && !Object.hasOwn(value as object, '~pin'));
 }
 
 /** Whether a value began as `new RespoClient()`, whatever was added to it since. */
 export function beganBlank(value: unknown): boolean {
-  return isClient(value) && clientInternals.wasBlank(value);
+  return originOf(value)?.blank === true;
+}
+
+/** The cell of a new row that is given `value`. Nothing, if only the database knows the default. */
+export function cellOfNewRow(value: unknown, defaultCell: string | undefined): string | undefined {
+  if (takesDefault(value)) return defaultCell;
+  const cell = writeCell(value);
+  if (cell !== '' || defaultCell === '' || originOf(value)?.copyOf !== '') return cell;
+  throw new RespoError(
+    'ERR_RESPO_UNSAFE_SAVE',
+    'This RespoClient was cloned and is empty, so it may stand for no roles or for the default ones. ' +
+      'Pass [] for none, or leave it out for the default.',
+  );
 }
 
 /**
- * Whether a value is a client. Throws for what a cloning library makes of one: that prints the roles,
- * but has lost the private fields that hold them, and would be saved as no roles.
+ * Runs a constructor whose field initialisers are about to be overwritten by a row. Meanwhile
+ * `new RespoClient()` makes a plain empty client, which costs a tenth of a blank one.
  */
-export function isClient(value: unknown): value is RespoClient {
-  if (!(value instanceof RespoClient)) return false;
+export function withoutBlanks<Result>(construct: () => Result): Result {
+  const [outer] = fallback;
+  fallback[0] = '';
   try {
-    if (value['stored'] === value.toString()) return true;
-  } catch {
-    // It has no private fields at all.
+    return construct();
+  } finally {
+    fallback[0] = outer;
   }
-  throw new RespoError(
-    'ERR_RESPO_INVALID_VALUE',
-    'This RespoClient was cloned field by field, as class-transformer and lodash do, and has lost ' +
-      'its roles. Save the entity that was loaded, or leave the roles out of the clone.',
-  );
 }

@@ -1,12 +1,21 @@
 import type { Edit } from '../../client.js';
+import type { Expected } from './expected.js';
+
+/**
+ * A cell that is to replace the row's.
+ * @internal
+ */
+export interface Assignment {
+  readonly cell: string;
+  readonly expected: Expected | undefined;
+}
 
 /**
  * One thing done to a row's roles that no commit has covered yet.
  * @internal
  */
 export interface Step {
-  /** An edit, or the cell that was assigned. */
-  readonly action: Edit | string;
+  readonly action: Edit | Assignment;
   /** How many saves are sending it now. */
   sending: number;
   /** How many open transactions have written it. */
@@ -23,7 +32,7 @@ export function without(steps: readonly Step[], done: (step: Step) => boolean): 
   const settled = new Set<string>();
   for (const step of steps.toReversed()) {
     const { action } = step;
-    if (typeof action === 'string') {
+    if ('cell' in action) {
       if (done(step)) break;
       left.push(step);
     } else if (done(step)) settled.add(action.role);
@@ -36,11 +45,11 @@ export function without(steps: readonly Step[], done: (step: Step) => boolean): 
  * What steps come to: the last assignment, if any, and at most one edit of each role after it.
  * @internal
  */
-export function netEffect(steps: readonly Step[]): { assigned?: string; edits: Edit[] } {
-  let assigned: string | undefined;
+export function netEffect(steps: readonly Step[]): { assigned?: Assignment; edits: Edit[] } {
+  let assigned: Assignment | undefined;
   const edits = new Map<string, { edit: Edit; cancels: boolean }>();
   for (const { action, sending } of steps) {
-    if (typeof action === 'string') {
+    if ('cell' in action) {
       assigned = action;
       edits.clear();
       continue;

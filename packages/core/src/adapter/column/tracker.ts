@@ -1,7 +1,9 @@
-import { clientInternals, RespoClient, type Edit } from '../../client.js';
-import { isClient } from './codec.js';
+import { pinOrigin, RespoClient, showCell, type Edit } from '../../client.js';
+import { passesAlways, type CellCheck } from './check.js';
+import { originOf } from './codec.js';
+import { isSameRoles, isTracked, requireExpected, type Expected } from './expected.js';
 import { checkedMerge, merge } from './merge.js';
-import { netEffect, without, type Step } from './steps.js';
+import { netEffect, without, type Assignment, type Step } from './steps.js';
 
 /** A write that a transaction has yet to keep or undo. */
 export interface Written {
@@ -11,14 +13,23 @@ export interface Written {
 
 /** What one save has to do to a cell. Edits made after it was planned wait for the next save. */
 export interface Change {
-  /** The cell to write, whatever the row holds, if roles were assigned. */
+  /** The cell to write whatever the row holds, if there is one. */
   readonly replacement: string | undefined;
-  /** The cell to write over `cell`. Throws if an added role is in conflict with the result. */
+  /** The cell to write over `cell`. Throws if that may not be done. */
   applyTo(cell: string): string;
   /** Runs the queries of the save. */
   send<Result>(queries: () => Promise<Result>): Promise<Result>;
   /** Reports that the row now holds `cell`. */
   wrote(cell: string): Written;
+}
+
+/** How a save is to be planned. */
+export interface Plan {
+  readonly check?: CellCheck;
+  /** Writes the roles just as the client shows them, with no merge. */
+  readonly whole?: boolean;
+  /** What the row must hold for an assignment that expects nothing itself. */
+  readonly expected?: Expected;
 }
 
 const NO_STEPS: readonly Step[] = [];
@@ -38,16 +49,18 @@ export class Tracker {
   holder: object | undefined = undefined;
   #steps: readonly Step[] = NO_STEPS;
   #listeners: (() => void)[] | undefined;
+  /** The names that `preview` has brought, and no write has confirmed. */
+  #unconfirmed: readonly string[] | undefined;
 
   /** The tracker of `value`, if it is a client that belongs to a row. */
   static of(value: unknown): Tracker | undefined {
-    return isClient(value) ? (clientInternals.watcher(value) as Tracker | undefined) : undefined;
+    const tracker = originOf(value) as Tracker | undefined;
+    return tracker?.client === value || isTracked(value) ? tracker : undefined;
   }
 
   constructor(cell: string) {
-    this.client = new RespoClient(cell);
+    this.client = new RespoClient(cell, this);
     this.cell = cell;
-    clientInternals.watch(this.client, this);
   }
 
   /** Whether a save has anything to write. */
@@ -56,21 +69,39 @@ export class Tracker {
     return assigned !== undefined || edits.length > 0;
   }
 
+  /** What the row must hold for all that the client shows to be written over it, with no merge. */
+  get expected(): Expected | undefined {
+    const { assigned, edits } = netEffect(this.#pending());
+    if (assigned) return assigned.expected;
+    // After a rollback the client may lack a role that the cell has, though nobody removed it.
+    const inStep = isSameRoles(merge(this.cell, edits), this.client.toString());
+    return {
+      cell: inStep ? this.cell : undefined,
+      refusal:
+        'The roles of this row have changed since they were loaded, and this call would undo that. ' +
+        'Leave the roles out of it, use save, or assign an array of names to replace them.',
+    };
+  }
+
   /** Calls `listener` after each edit and each rollback. */
   listen(listener: () => void): void {
     (this.#listeners ??= []).push(listener);
   }
 
   /** @internal */
-  edited(edit: Edit): void {
+  edited(edit: Edit | false, editor: RespoClient): void {
+    const cell = editor.toString();
+    // An edit through a Proxy has reached our client. One of a clone that took the link along has not.
+    if (cell !== this.client.toString()) return pinOrigin(editor, { copyOf: cell });
+    if (!edit) return;
     this.#log(edit);
     this.#notify();
   }
 
   /** Makes the next save replace the cell. */
-  assign(cell: string): this {
-    this.#log(cell);
-    clientInternals.show(this.client, cell);
+  assign(cell: string, expected?: Expected): this {
+    this.#log({ cell, expected });
+    showCell(this.client, cell);
     return this;
   }
 
@@ -80,20 +111,42 @@ export class Tracker {
     this.#show(cell);
   }
 
+  /**
+   * Shows a cell that was read with no lock, and may be older than what we know. The function that it
+   * returns hides the roles that this brought, unless a write has confirmed them by then.
+   */
+  preview(cell: string): () => void {
+    const confirmed = this.#confirmed();
+    this.#show(cell);
+    this.#unconfirmed = this.client.roles.filter((name) => !confirmed.includes(name));
+    return () => {
+      this.#show(this.#confirmed().join());
+      this.#unconfirmed = undefined;
+    };
+  }
+
   /** Shows a cell that was read, and forgets what is pending. */
   reset(cell: string): void {
+    this.#catchUp();
     this.#steps = NO_STEPS;
     this.refresh(cell);
   }
 
-  /** Plans a save of what is pending now or, with `whole`, of the roles just as the client shows them. */
-  plan(whole = false): Change {
+  /** Plans a save of what is pending now. */
+  plan({ check = () => {}, whole = false, ...plan }: Plan = {}): Change {
     const steps = this.#pending();
     const { assigned, edits } = netEffect(steps);
-    const replacement = whole || assigned !== undefined ? this.client.toString() : undefined;
+    const expected = assigned && (assigned.expected ?? plan.expected);
+    const shown = whole || assigned ? this.client.toString() : undefined;
     return {
-      replacement,
-      applyTo: (cell) => replacement ?? checkedMerge(cell, edits),
+      replacement:
+        shown !== undefined && !expected && passesAlways(check, shown) ? shown : undefined,
+      applyTo(cell) {
+        const result = shown ?? checkedMerge(cell, edits);
+        if (expected) requireExpected(expected, cell, result);
+        check(cell, result);
+        return result;
+      },
       async send(queries) {
         for (const step of steps) step.sending++;
         try {
@@ -107,7 +160,8 @@ export class Tracker {
   }
 
   #wrote(steps: readonly Step[], cell: string): Written {
-    const before = { cell: this.cell, names: this.client.roles };
+    const before = { cell: this.cell, names: this.#confirmed() };
+    this.#unconfirmed = undefined;
     for (const step of steps) step.written++;
     this.refresh(cell);
     const learnt = this.client.roles.filter((name) => !before.names.includes(name));
@@ -126,18 +180,32 @@ export class Tracker {
     };
   }
 
+  #confirmed(): readonly string[] {
+    return this.client.roles.filter((name) => !this.#unconfirmed?.includes(name));
+  }
+
+  /** Takes in the edits that were made through a Proxy, which from then on can see this tracker. */
+  #catchUp(): void {
+    const edits = this.client['~pin']?.().edits;
+    if (!edits) return;
+    pinOrigin(this.client, this);
+    for (const edit of edits) if (edit) this.#log(edit);
+  }
+
   #pending(): Step[] {
+    this.#catchUp();
     return without(this.#steps, (step) => step.written > 0);
   }
 
-  #log(action: Edit | string): void {
+  #log(action: Edit | Assignment): void {
+    this.#catchUp();
     this.#steps = [...this.#steps, { action, sending: 0, written: 0 }];
   }
 
   /** Shows a cell with what is still pending on top. */
   #show(cell: string): void {
     const { assigned, edits } = netEffect(this.#pending());
-    clientInternals.show(this.client, merge(assigned ?? cell, edits));
+    showCell(this.client, merge(assigned?.cell ?? cell, edits));
   }
 
   #notify(): void {

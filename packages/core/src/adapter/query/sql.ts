@@ -1,3 +1,4 @@
+import { readCell } from '../column/codec.js';
 import { entryPatterns } from './entry-pattern.js';
 
 /** The SQL that a database speaks. MariaDB counts as `mysql`. */
@@ -25,9 +26,18 @@ export function textLiteral(dialect: Dialect, text: string): string {
       `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
     return `('["${text.replace(/[^\w,-]/g, escape)}"]' ->> 0)`;
   }
-  const bytes = new TextEncoder().encode(text);
-  const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  const hex = hexOf(text);
   return dialect === 'mysql' ? `_utf8mb4 X'${hex}'` : `CAST(X'${hex}' AS TEXT)`;
+}
+
+/** A part of a key, as `KeySql` selects it, as SQL. */
+export function keyLiteral(dialect: Dialect, part: unknown): string {
+  return part instanceof Uint8Array ? `X'${hexOf(part)}'` : textLiteral(dialect, readCell(part));
+}
+
+function hexOf(data: string | Uint8Array): string {
+  const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : data;
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }
 
 /** The cell as text, never NULL, so that the negation of a condition selects all the other rows. */
@@ -50,6 +60,15 @@ function list(dialect: Dialect, texts: Iterable<string>): string {
 /** True if the cell is exactly one of these. */
 export function isOneOf(cells: readonly string[]): Sql {
   return (dialect, column) => `${exact(dialect, column)} IN (${list(dialect, cells)})`;
+}
+
+/**
+ * On MySQL, true if the cell is exactly this one, which `bind` turns into a parameter. The server keeps each
+ * statement that has parameters prepared, so a literal would leave one behind for every cell.
+ */
+export function isBound(cell: string, bind: (text: string) => string): Sql {
+  // As hex, it does not depend on the connection's character set.
+  return (dialect, column) => `${exact(dialect, column)} = UNHEX(${bind(hexOf(cell))})`;
 }
 
 /** The cell that `rewrites` maps the present one to. */

@@ -5,7 +5,11 @@ const MAX_STALLS = 50;
 
 /** Ends a retry loop in which nobody else wins, and yet the database does not write. */
 export function refuseIfStalled(stalls: number): void {
-  if (stalls < MAX_STALLS) return;
+  if (stalls >= MAX_STALLS) refuseUnwritable();
+}
+
+/** Throws for a row that is there, and that the database will not let us lock or change. */
+export function refuseUnwritable(): never {
   throw new RespoError(
     'ERR_RESPO_UNSAFE_SAVE',
     'The database returns the row but does not update its roles. A trigger or a row-level ' +

@@ -1,6 +1,7 @@
+import type { CellCheck } from '../column/check.js';
 import { isSameKey } from '../column/row-key.js';
 import { isOneOf, rewritten, type Dialect, type Sql } from './sql.js';
-import { refuseIfStalled } from './stalled.js';
+import { refuseIfStalled, refuseUnwritable } from './stalled.js';
 
 /** The values of a row's primary key, as `KeySql` selects them. */
 export type Key = readonly unknown[];
@@ -22,10 +23,18 @@ export interface Page {
 }
 
 /** The rows of a table that a caller selected, seen through one roles column. */
-export interface Table {
+export interface Rows {
   readonly dialect: Dialect;
-  /** Reads rows in the order of their keys. */
+  /** Whether its queries run in a transaction. */
+  readonly isInTransaction: boolean;
+  /** Reads rows in the order of their keys, from the primary database and no cache. */
   read(page: Page): Promise<KeyedCell[]>;
+}
+
+/** Rows whose cells can be written. */
+export interface Table extends Rows {
+  /** The column's own rules. */
+  check(): Promise<CellCheck>;
   /** Sets the cell to `value` in those of the rows that meet `condition`, and resolves to their count. */
   write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number>;
   /** Runs `work` in the caller's transaction, or else in a new one. */
@@ -35,13 +44,33 @@ export interface Table {
 /** SQLite nests an expression at most 1,000 deep, and a list of composite keys nests once for each. */
 export const PAGE_SIZE = 500;
 
+/**
+ * Reads a page. On Postgres a lock hides the rows that row-level security lets us read and not update,
+ * and a revocation that skipped those would pass for a finished one.
+ */
+export async function readPage(table: Rows, page: Page): Promise<KeyedCell[]> {
+  const rows = await table.read(page);
+  if (!page.lock || table.dialect !== 'postgres' || !table.isInTransaction) return rows;
+  const keys = keysBeyond(await table.read({ ...page, lock: false }), rows);
+  if (keys.length === 0) return rows;
+  // They may have come to match since the first read, and can then be locked by now.
+  const locked = await table.read({ keys, limit: PAGE_SIZE, lock: true });
+  const seen = await table.read({ keys, limit: PAGE_SIZE });
+  return keysBeyond(seen, locked).length === 0 ? rows : refuseUnwritable();
+}
+
+function keysBeyond(rows: readonly KeyedCell[], others: readonly KeyedCell[]): Key[] {
+  const known = new Set(others.map(({ key }) => JSON.stringify(key)));
+  return rows.map(({ key }) => key).filter((key) => !known.has(JSON.stringify(key)));
+}
+
 /** Reads rows a page at a time, so that memory does not grow with the table. */
 export async function* pagesOf(
-  table: Table,
+  table: Rows,
   options: Omit<Page, 'limit'> = {},
 ): AsyncGenerator<KeyedCell[]> {
   for (let { after } = options; ;) {
-    const rows = await table.read({ ...options, after, limit: PAGE_SIZE });
+    const rows = await readPage(table, { ...options, after, limit: PAGE_SIZE });
     // A join in the selection can repeat a row.
     yield rows.filter(({ key }, index) => !isSameKey(key, rows[index - 1]?.key));
     if (rows.length < PAGE_SIZE) return;
@@ -72,6 +101,6 @@ export async function rewrite(
     if (count === keys.length) return total;
     stalls = count > 0 ? 0 : stalls + 1;
     refuseIfStalled(stalls);
-    rows = await table.read({ keys, limit: PAGE_SIZE, lock: true });
+    rows = await readPage(table, { keys, limit: PAGE_SIZE, lock: true });
   }
 }

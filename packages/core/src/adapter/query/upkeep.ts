@@ -62,9 +62,12 @@ export async function repair(
   { dropUnknown, dryRun }: RepairOptions,
 ): Promise<number> {
   const lookup = lookupOf(model);
+  const check = await table.check();
   const repaired = (cell: string): string => {
     const names = new Set(splitCell(cell).map((name) => lookup.current(name)));
-    return [...names].filter((name) => dropUnknown !== true || lookup.isRole(name)).join();
+    const result = [...names].filter((name) => dropUnknown !== true || lookup.isRole(name)).join();
+    if (result !== cell) check(cell, result);
+    return result;
   };
   let total = 0;
   for await (const rows of pagesOf(table)) {

@@ -1,30 +1,90 @@
 import type { Written } from '../column/tracker.js';
 
-/** The role changes that one transaction has written, in order. */
+/** The role changes that the open transaction of one connection has written, in order. */
 export class Journal {
-  readonly #entries: Written[] = [];
+  #entries: Entry[] = [];
+  #savepoints: { name: string; mark: number }[] = [];
+  #rollbacks = 0;
+  /** Set on Postgres from an error to the next statement that succeeds. A COMMIT then keeps nothing. */
+  isAborted = false;
 
-  /** A place to roll back to, for a savepoint that begins now. */
-  get mark(): number {
-    return this.#entries.length;
+  constructor(public isOpen: boolean) {}
+
+  /** Whether there is a write whose fate is still to be decided. */
+  get hasWrites(): boolean {
+    return this.#entries.length > 0;
   }
 
-  add(written: Written): void {
-    this.#entries.push(written);
+  /**
+   * To be called before a statement is sent; what it returns takes the write afterwards. A rollback can
+   * come between the two, as when another row of a batch fails.
+   */
+  recorder(): (written: Written) => void {
+    const rollbacks = this.#rollbacks;
+    return (written) => {
+      const entry = { written, undone: false };
+      if (rollbacks !== this.#rollbacks) undo(entry);
+      if (this.isOpen) this.#entries.push(entry);
+      else if (!entry.undone) written.commit();
+    };
   }
 
-  /** Makes all that was written since `mark` pending again. */
-  rollback(mark = 0): void {
-    for (const written of this.#entries.splice(mark).reverse()) written.rollback();
+  savepoint(name: string): void {
+    this.#savepoints.push({ name, mark: this.#entries.length });
+  }
+
+  release(name: string): void {
+    this.#savepoints.splice(Math.max(this.#indexOf(name), 0));
+  }
+
+  /** Makes all that was written since a savepoint pending again. One that we never saw came first. */
+  rollbackTo(name: string): void {
+    const index = this.#indexOf(name);
+    this.#undo(this.#entries.splice(this.#savepoints[index]?.mark ?? 0));
+    this.#savepoints.splice(index + 1);
+  }
+
+  rollback(): void {
+    this.#undo(this.#close());
   }
 
   commit(): void {
-    for (const written of this.#entries.splice(0)) written.commit();
+    for (const { written } of this.#close()) written.commit();
+  }
+
+  /** Makes all pending again, as the transaction seems lost. If it commits after all, that counts. */
+  doubt(): void {
+    this.#undo(this.#entries);
+  }
+
+  /** Of two savepoints with one name, a database means the later. */
+  #indexOf(name: string): number {
+    return this.#savepoints.findLastIndex((each) => each.name === name);
+  }
+
+  #undo(entries: readonly Entry[]): void {
+    this.#rollbacks++;
+    entries.toReversed().forEach(undo);
+  }
+
+  #close(): Entry[] {
+    this.isOpen = false;
+    this.#savepoints = [];
+    return this.#entries.splice(0);
   }
 }
 
-/** Leaves a write to its transaction's journal. With no transaction, it is committed already. */
-export function record(written: Written, journal: Journal | undefined): void {
-  if (journal) journal.add(written);
-  else written.commit();
+interface Entry {
+  readonly written: Written;
+  undone: boolean;
+}
+
+function undo(entry: Entry): void {
+  if (!entry.undone) entry.written.rollback();
+  entry.undone = true;
+}
+
+/** `Journal.recorder`. With no journal there is no transaction, and a write is committed at once. */
+export function recorder(journal: Journal | undefined): (written: Written) => void {
+  return journal?.recorder() ?? ((written) => written.commit());
 }

@@ -1,6 +1,8 @@
-import { record, type Journal } from './journal.js';
-import { refuseIfStalled } from '../query/stalled.js';
-import type { Change } from '../column/tracker.js';
+import { isSameRoles } from '../column/expected.js';
+import type { Change, Written } from '../column/tracker.js';
+import type { Dialect } from '../query/sql.js';
+import { refuseIfStalled, refuseUnwritable } from '../query/stalled.js';
+import { recorder, type Journal } from './journal.js';
 
 /** What an UPDATE does to one roles column. */
 export interface CellWrite {
@@ -17,28 +19,34 @@ export interface Row {
   readonly cells: readonly string[];
   /** Sends the ORM's own UPDATE, with its other columns, and resolves to the count of rows. */
   update(writes: readonly CellWrite[]): Promise<number>;
-  /** The cells as they are now, locked if there is a transaction; nothing if the row is gone. */
-  read(): Promise<readonly string[] | undefined>;
-  /** The journal of the transaction that is open at this moment. */
-  journal(): Journal | undefined;
+  /** The cells as they are now, or nothing if the row is gone. `lock` holds only in a transaction. */
+  read(lock: boolean): Promise<readonly string[] | undefined>;
+  readonly dialect: Dialect;
+  readonly journal: Journal | undefined;
+}
+
+/** What a save did to a row. */
+interface Outcome {
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+  readonly record: (written: Written) => void;
 }
 
 /**
  * Saves a row by compare-and-set. The UPDATE matches only while each cell is the one that the merge
  * began from, so it needs no lock and no further query unless another writer got there first.
- * Resolves to whether the row was there.
+ * Resolves to the cells that it wrote over, as far as it saw them, or to nothing if the row is gone.
  */
-export function saveRow(row: Row): Promise<boolean> {
-  const save = async (): Promise<boolean> => {
-    const cells = await writeCells(row);
-    cells?.forEach((cell, index) => record(row.changes[index]!.wrote(cell), row.journal()));
-    return cells !== undefined;
+export function saveRow(row: Row): Promise<readonly string[] | undefined> {
+  const save = async (): Promise<readonly string[] | undefined> => {
+    const outcome = await writeCells(row);
+    outcome?.after.forEach((cell, index) => outcome.record(row.changes[index]!.wrote(cell)));
+    return outcome?.before;
   };
   return row.changes.reduce((queries, change) => () => change.send(queries), save)();
 }
 
-/** Resolves to the cells that the row holds afterwards, or to nothing if it is gone. */
-async function writeCells(row: Row): Promise<string[] | undefined> {
+async function writeCells(row: Row): Promise<Outcome | undefined> {
   let { cells } = row;
   for (let fresh = false, stalls = 0; ; fresh = true) {
     const results = resultsOf(row.changes, cells, fresh);
@@ -47,11 +55,17 @@ async function writeCells(row: Row): Promise<string[] | undefined> {
       // MySQL may count only the rows that differ afterwards, so a match must mean a difference.
       return fresh && to === cells[index] ? {} : { to, from: cells[index] };
     });
-    if (writes && (await row.update(writes)) > 0) return results;
+    const outcome = results && { before: cells, after: results, record: recorder(row.journal) };
+    if (writes && (await row.update(writes)) > 0) return outcome;
 
-    const now = await row.read();
+    const now = await row.read(true);
+    // Row-level security hides from a lock the rows that may be read and not updated.
+    if (!now && row.dialect === 'postgres' && (await row.read(false))) refuseUnwritable();
     if (!now) return undefined;
-    if (writes?.every(({ from }) => from === undefined)) return results;
+    const unconditional = writes?.every(({ from }) => from === undefined);
+    if (unconditional && now.every((cell, index) => isSameRoles(cell, results![index]!))) {
+      return outcome;
+    }
     stalls = now.every((cell, index) => cell === cells[index]) ? stalls + 1 : 0;
     refuseIfStalled(stalls);
     cells = now;
@@ -65,9 +79,9 @@ function resultsOf(
 ): string[] | undefined {
   try {
     return changes.map((change, index) => change.applyTo(cells[index]!));
-  } catch (conflict) {
-    // A conflict with an old cell proves nothing: the other role may have been revoked since.
-    if (fresh) throw conflict;
+  } catch (refusal) {
+    // An old cell proves nothing: the role that is in the way may have been revoked since.
+    if (fresh) throw refusal;
     return undefined;
   }
 }

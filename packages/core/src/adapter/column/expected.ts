@@ -1,0 +1,64 @@
+import { splitCell } from '../../cell.js';
+import { RespoError } from '../../errors.js';
+import { beganBlank, originOf, writeCell } from './codec.js';
+
+/** What a row must hold for a value that may be out of date to replace its cell. */
+export interface Expected {
+  /** The cell that the value was made from, if that is known. */
+  readonly cell: string | undefined;
+  /** What to tell the caller if the row holds something else. */
+  readonly refusal: string;
+}
+
+/** Why a clone is refused. */
+const CLONED =
+  'This RespoClient was cloned, as lodash, class-transformer and caches do, and the row holds ' +
+  'other roles than it did. Edit an entity that was loaded, leave the roles out of the clone, ' +
+  'or assign an array of names to replace them.';
+
+/** Whether two cells hold the same names, in any order. */
+export function isSameRoles(a: string, b: string): boolean {
+  return splitCell(a).sort().join() === splitCell(b).sort().join();
+}
+
+/** Throws unless writing `cell` over `stored` changes only what was asked for. */
+export function requireExpected(expected: Expected, stored: string, cell: string): void {
+  if (isSameRoles(stored, cell)) return;
+  if (expected.cell !== undefined && isSameRoles(stored, expected.cell)) return;
+  throw new RespoError('ERR_RESPO_UNSAFE_SAVE', expected.refusal);
+}
+
+/**
+ * What a value that belongs to no row expects of the row that it is written to, unless it is a plain
+ * assignment. `builtHolder` is the object that has it, if that was not loaded from the database.
+ */
+export function expectedOf(value: unknown, builtHolder?: object): Expected | undefined {
+  const origin = originOf(value);
+  if (origin?.copyOf !== undefined || (origin?.edited && !isTracked(value))) {
+    return {
+      cell: origin.copyOf,
+      refusal: CLONED,
+    };
+  }
+  if (!beganBlank(value) || writeCell(value) !== '' || !isClassInstance(builtHolder)) {
+    return undefined;
+  }
+  return {
+    cell: '',
+    refusal:
+      'An untouched new RespoClient() may come from a field initialiser, or be a copy that has lost ' +
+      'its roles, and it would wipe the stored ones. Leave it out to keep them, or pass [] to clear them.',
+  };
+}
+
+/** Whether a value is a row's client, or a Proxy of it. A clone can have taken the link along. */
+export function isTracked(value: unknown): boolean {
+  const client = (originOf(value) as { client?: unknown } | undefined)?.client;
+  return client !== undefined && (client === value || writeCell(client) === writeCell(value));
+}
+
+/** Whether an object was made by a class. A literal of another realm, as in Jest, was not. */
+export function isClassInstance(holder: object | undefined): boolean {
+  const prototype = holder && (Object.getPrototypeOf(holder) as object | null);
+  return Boolean(prototype && Object.getPrototypeOf(prototype));
+}

@@ -1,0 +1,124 @@
+// An ORM's `update` and `upsert` replace a cell with no merge. What is written here decides when they may.
+import { RespoError } from '../../errors.js';
+import { passesAlways, type CellCheck } from '../column/check.js';
+import { requireExpected, type Expected } from '../column/expected.js';
+import type { Tracker, Written } from '../column/tracker.js';
+import { assertedCell, type Names } from '../query/assertion.js';
+import { PAGE_SIZE, pagesOf, type KeyedCell, type Rows } from '../query/table.js';
+
+/** One value that a statement writes. `Where` is the ORM's way to select rows. */
+export interface Overwrite<Where> {
+  readonly cell: string;
+  /** The stored rows that it may land on. Nothing, if it can only make a new row. */
+  readonly rows: Where | undefined;
+  /** What each of those rows must hold. */
+  readonly expected?: Expected;
+  /** No roles were given: `cell` is for a new row, and a stored row is to keep its own. */
+  readonly keeps?: boolean;
+  /** If it is a loaded client: its tracker, which of `rows` is its own, and whether it is all that is written. */
+  readonly loaded?: { readonly tracker: Tracker; readonly row: Where; readonly alone: boolean };
+}
+
+/** The column that a statement writes. */
+export interface Target<Where> {
+  readonly check: CellCheck;
+  names(): Names;
+  /** The rows that any of these select. */
+  rowsOf(wheres: readonly Where[]): Rows;
+}
+
+/** An overwrite that may go ahead. */
+export interface Cleared {
+  /** The cell to write. */
+  cell: string;
+  /** If given, makes the SQL to write in place of a cell, which fails if a row has changed meanwhile. */
+  sql?: (cell: string) => string;
+  /** If the statement saves a client's pending edits, reports that it has. */
+  wrote?: (cell: string) => Written;
+}
+
+/** Overwrites that ask the same of their rows, and so share one query and one assertion. */
+interface Group<Where> {
+  readonly first: number;
+  readonly wheres: Where[];
+  readonly expected: Expected | undefined;
+  readonly saves?: Tracker;
+}
+
+/** SQLite nests an expression at most 1,000 deep, and a list of conditions nests once for each. */
+const GROUP_SIZE = 200;
+
+/** Reads what it must to decide on each overwrite, and throws if one may not go ahead. */
+export async function clearOverwrites<Where>(
+  target: Target<Where>,
+  overwrites: readonly Overwrite<Where>[],
+): Promise<Cleared[]> {
+  for (const overwrite of overwrites) await checkAgainstRows(target, overwrite);
+  const cleared = overwrites.map(({ cell }): Cleared => ({ cell }));
+  for (const { first, wheres, expected, saves } of groupsOf(overwrites)) {
+    const rows = await target.rowsOf(wheres).read({ limit: PAGE_SIZE, lock: true });
+    const [result, { keeps }] = [cleared[first]!, overwrites[first]!];
+    if (keeps && rows.length === 0) target.check('', result.cell);
+    if (rows.length === 0) continue;
+    if (keeps) result.cell = rows[0]!.cell;
+    if (saves) {
+      const change = saves.plan({ whole: true });
+      result.wrote = (cell) => change.wrote(cell);
+    }
+    if (expected) result.sql = assertion(target, rows, expected, result.cell);
+  }
+  return cleared;
+}
+
+function assertion(
+  target: Pick<Target<never>, 'names'>,
+  rows: readonly KeyedCell[],
+  expected: Expected,
+  cell: string,
+): Cleared['sql'] {
+  if (rows.length === PAGE_SIZE) throw new RespoError('ERR_RESPO_UNSAFE_SAVE', expected.refusal);
+  for (const row of rows) requireExpected(expected, row.cell, cell);
+  const keys = rows.map(({ key }) => key);
+  const seen = new Set(rows.map((row) => row.cell));
+  return (final) => assertedCell(target.names(), keys, [...new Set([...seen, final])], final);
+}
+
+/** A cell that the column's rules would refuse on a new row may still be what each stored row holds. */
+async function checkAgainstRows<Where>(
+  target: Target<Where>,
+  { cell, rows, keeps }: Overwrite<Where>,
+): Promise<void> {
+  if ((keeps && rows) || passesAlways(target.check, cell)) return;
+  let found = false;
+  for await (const page of rows ? pagesOf(target.rowsOf([rows]), { lock: true }) : []) {
+    for (const row of page) target.check(row.cell, cell);
+    found ||= page.length > 0;
+  }
+  if (!found) target.check('', cell);
+}
+
+const KEEPS: Expected = {
+  cell: undefined,
+  refusal: 'An object without roles matches several rows, which cannot all keep their own.',
+};
+
+function groupsOf<Where>(overwrites: readonly Overwrite<Where>[]): Group<Where>[] {
+  const groups: Group<Where>[] = [];
+  const open = new Map<string, Group<Where>>();
+  for (const [first, { cell, rows, keeps, loaded, ...overwrite }] of overwrites.entries()) {
+    if (rows === undefined) continue;
+    const where = loaded?.row ?? rows;
+    const ofLoaded = loaded?.alone ? undefined : loaded?.tracker.expected;
+    const expected = keeps ? KEEPS : (overwrite.expected ?? ofLoaded);
+    const saves = loaded?.tracker.isChanged ? loaded.tracker : undefined;
+    if (!expected && !saves) continue;
+    const id = JSON.stringify(saves || keeps ? first : [cell, expected]);
+    const group = open.get(id);
+    if (group && group.wheres.length < GROUP_SIZE) group.wheres.push(where);
+    else {
+      groups.push({ first, wheres: [where], expected, saves });
+      open.set(id, groups.at(-1)!);
+    }
+  }
+  return groups;
+}

@@ -1,0 +1,75 @@
+// A journal follows the statements, and not what an ORM reports of them. Sequelize gives two savepoints
+// one name, Postgres answers a COMMIT with a rollback, and MySQL ends a transaction on some errors.
+import { forgetColumnTypes } from '../query/capacity.js';
+import type { Dialect } from '../query/sql.js';
+import type { Journal } from './journal.js';
+
+/** A connection, as far as its transactions go. */
+export interface Session {
+  readonly dialect: Dialect;
+  /** Nothing, for a statement that runs in no transaction. */
+  readonly journal: Journal | undefined;
+  select(sql: string): Promise<readonly Record<string, unknown>[]>;
+}
+
+const CONTROL =
+  /^\s*(BEGIN|START|COMMIT|END|ROLLBACK|ABORT|SAVEPOINT|RELEASE|ALTER|CREATE|DROP|RENAME|TRUNCATE)\b/i;
+
+/** Deadlock, a row changed under `innodb_snapshot_isolation`, and a full lock table. */
+const MYSQL_ROLLS_BACK = new Set<unknown>([1213, 1020, 1206]);
+const MYSQL_LOCK_TIMEOUT = 1205;
+
+/** Follows a statement that has succeeded. `command` is what Postgres says that it did. */
+export function followSuccess({ dialect, journal }: Session, sql: string, command?: unknown): void {
+  const verb = verbOf(sql);
+  const isDdl = /^(ALTER|CREATE|DROP|RENAME|TRUNCATE)$/.test(verb);
+  if (isDdl) forgetColumnTypes();
+  if (!journal) return;
+  const { isAborted } = journal;
+  journal.isAborted = false;
+  if (isDdl) {
+    if (dialect === 'mysql' && !/^\s*\w+\s+TEMPORARY\b/i.test(sql)) journal.commit();
+    return;
+  }
+  const words = verb === '' ? undefined : wordsOf(sql);
+  if (!words) return;
+  const name = words.at(-1)!;
+  if (verb === 'BEGIN' || (verb === 'START' && words[1] === 'TRANSACTION')) {
+    // MySQL commits the open transaction to begin another.
+    if (dialect === 'mysql') journal.commit();
+    journal.isOpen = true;
+  } else if (verb === 'SAVEPOINT') journal.savepoint(name);
+  else if (verb === 'RELEASE') journal.release(name);
+  else if (words.includes('TO')) journal.rollbackTo(name);
+  else if (verb !== 'START') {
+    const kept = (verb === 'COMMIT' || verb === 'END') && !isAborted && command !== 'ROLLBACK';
+    journal[kept ? 'commit' : 'rollback']();
+    journal.isOpen = name === 'CHAIN' && !words.includes('NO');
+  }
+}
+
+/** Follows a statement that has failed with the driver's `error`. */
+export async function followFailure(session: Session, sql: string, error: unknown): Promise<void> {
+  const { dialect, journal } = session;
+  if (!journal?.isOpen) return;
+  const { errno, severity } = (error ?? {}) as { errno?: unknown; severity?: unknown };
+  // On SQLite a COMMIT can be tried again, and a savepoint that is missing ends nothing.
+  if (/^(COMMIT|END|ROLLBACK|ABORT)$/.test(verbOf(sql))) journal.doubt();
+  if (dialect === 'postgres' && severity !== undefined) journal.isAborted = true;
+  if (dialect !== 'mysql') return;
+  if (MYSQL_ROLLS_BACK.has(errno)) journal.rollback();
+  if (errno !== MYSQL_LOCK_TIMEOUT || !journal.hasWrites) return;
+  const rows = await session.select('SELECT @@innodb_rollback_on_timeout AS whole').catch(() => []);
+  if (Number(rows[0]?.whole ?? 1) === 1) journal.rollback();
+}
+
+function verbOf(sql: string): string {
+  return CONTROL.exec(sql)?.[1]!.toUpperCase() ?? '';
+}
+
+/** The words of one statement, without quotes. Nothing for a script of several. */
+function wordsOf(sql: string): string[] | undefined {
+  const [statement, ...rest] = sql.split(';');
+  if (rest.join('').trim() !== '') return undefined;
+  return statement!.toUpperCase().replace(/["`]/g, '').trim().split(/\s+/);
+}

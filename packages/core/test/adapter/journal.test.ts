@@ -1,0 +1,87 @@
+import { expect } from 'chai';
+import { followFailure, followSuccess, Journal, recorder } from '@respo/core/adapter';
+
+/**
+ * Runs a script of statements, and returns what became of its writes. A single letter is a write, and
+ * `statement ! error` one that fails.
+ */
+async function fatesIn(dialect, script, select = async () => [{ whole: 0 }]) {
+  const session = { dialect, journal: new Journal(false), select };
+  const log = [];
+  const write = (name) => ({
+    commit: () => log.push(`keep ${name}`),
+    rollback: () => log.push(`undo ${name}`),
+  });
+  for (const line of script.split(' | ')) {
+    const [sql, error] = line.split(' ! ');
+    if (/^[a-z]$/.test(sql)) recorder(session.journal)(write(sql));
+    else if (error) await followFailure(session, sql, JSON.parse(error));
+    else followSuccess(session, sql);
+  }
+  return log.join(', ');
+}
+
+describe('A journal that follows statements', () => {
+  for (const [dialect, script, fates] of [
+    ['sqlite', 'a | BEGIN TRANSACTION | b | c | ROLLBACK | d', 'keep a, undo c, undo b, keep d'],
+    [
+      'sqlite',
+      'begin | a | SAVEPOINT s | b | ROLLBACK TO s | c | ROLLBACK TO s | end;',
+      'undo b, undo c, keep a',
+    ],
+    ['sqlite', 'BEGIN | a | COMMIT ! {} | COMMIT ! {} | COMMIT', 'undo a, keep a'],
+    ['sqlite', 'BEGIN | a | ROLLBACK TO unseen | COMMIT', 'undo a'],
+    ['sqlite', 'BEGIN; SELECT 1; COMMIT | a | SELECT 1 ! null', 'keep a'],
+    [
+      'postgres',
+      'BEGIN | SAVEPOINT "s" | a | SAVEPOINT s | b | ROLLBACK TO SAVEPOINT s | COMMIT',
+      'undo b, keep a',
+    ],
+    [
+      'postgres',
+      'BEGIN | SAVEPOINT s | a | SAVEPOINT s | b | RELEASE s | ROLLBACK TO s | COMMIT',
+      'undo b, undo a',
+    ],
+    ['postgres', 'BEGIN | a | SELECT ! {"severity":"ERROR"} | COMMIT', 'undo a'],
+    ['postgres', 'BEGIN | a | SELECT ! null | CREATE TABLE t () | COMMIT', 'keep a'],
+    [
+      'postgres',
+      'BEGIN | a | SAVEPOINT s | SELECT ! {"severity":"ERROR"} | ROLLBACK TO s | COMMIT',
+      'keep a',
+    ],
+    [
+      'postgres',
+      'BEGIN | a | COMMIT AND CHAIN | b | ABORT AND NO CHAIN | c',
+      'keep a, undo b, keep c',
+    ],
+    ['mysql', 'START TRANSACTION | a | UPDATE ! {"errno":1213} | b | COMMIT', 'undo a, keep b'],
+    ['mysql', 'START TRANSACTION | a | UPDATE ! {"errno":1062} | START REPLICA | COMMIT', 'keep a'],
+    [
+      'mysql',
+      'START TRANSACTION | UPDATE ! {"errno":1205} | a | UPDATE ! {"errno":1205} | COMMIT',
+      'keep a',
+    ],
+    ['mysql', 'BEGIN | a | ALTER TABLE t | b | ROLLBACK', 'keep a, keep b'],
+    ['mysql', 'BEGIN | a | BEGIN | b | CREATE TEMPORARY TABLE t | ROLLBACK', 'keep a, undo b'],
+  ]) {
+    it(`${dialect}: ${script}`, async () => {
+      expect(await fatesIn(dialect, script)).to.equal(fates);
+    });
+  }
+
+  it('takes a lock timeout for a rollback if the server says so, or will not say', async () => {
+    for (const select of [async () => [{ whole: 1 }], () => Promise.reject(new Error())]) {
+      expect(
+        await fatesIn('mysql', 'BEGIN | a | UPDATE ! {"errno":1205} | COMMIT', select),
+      ).to.equal('undo a');
+    }
+  });
+
+  it('undoes a write that is reported after the rollback that covered it', () => {
+    const [journal, log] = [new Journal(true), []];
+    const record = journal.recorder();
+    journal.rollback();
+    record({ commit: () => log.push('keep'), rollback: () => log.push('undo') });
+    expect(log).to.eql(['undo']);
+  });
+});

@@ -1,0 +1,37 @@
+import { expectedOf, isClassInstance, type Expected } from '@respo/core/adapter';
+import type { ObjectLiteral } from 'typeorm';
+import { isSuspect } from './initialiser.js';
+import type { RoleColumn } from './role-column.js';
+
+/** What a value that is not the row's own client means for a stored row. With neither field, it replaces the cell. */
+export interface Meaning {
+  /** It is what a field initialiser left, and the row keeps its cell. */
+  readonly keeps?: boolean;
+  readonly expected?: Expected;
+}
+
+/** What the roles of an object mean to `save`, or to `update` and `upsert`, which write what they are given. */
+export function meaningOf(
+  column: RoleColumn,
+  entity: ObjectLiteral,
+  call: 'save' | 'overwrite',
+): Meaning {
+  const { initialiser } = column;
+  const [holder, value] = [column.holderOf(entity)!, column.get(entity)];
+  const origin = initialiser?.originOf(holder, value);
+  if (origin === 'initialiser') return { keeps: true };
+  const unsure =
+    origin === 'unsure' &&
+    (call === 'save' ||
+      (initialiser!.isUntouched(value) && (isClassInstance(holder) || isSuspect(value))));
+  if (!unsure) {
+    return {
+      expected: expectedOf(value, column.successors.get(entity) === undefined ? holder : undefined),
+    };
+  }
+  const refusal =
+    `${column.name} has a field initialiser, from which these roles may come, and they would wipe ` +
+    'the stored ones. Edit an entity that was loaded, assign an array of names (pass [] to clear ' +
+    'them), or remove the initialiser.';
+  return { expected: { cell: undefined, refusal } };
+}

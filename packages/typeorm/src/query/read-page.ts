@@ -1,0 +1,62 @@
+import {
+  KeySql,
+  readCell,
+  type Dialect,
+  type KeyedCell,
+  type Names,
+  type Page,
+} from '@respo/core/adapter';
+import type { EntityMetadata, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
+import type { Column } from '../internals/members.js';
+import { lockRows } from './lock.js';
+
+/** Reads a page of keys and cells from the rows that `query` selects. */
+export async function readPage(
+  query: SelectQueryBuilder<ObjectLiteral>,
+  runner: QueryRunner,
+  { dialect, column, key }: Omit<Names, 'table'>,
+  page: Page,
+): Promise<KeyedCell[]> {
+  const keys = key.selected;
+  query.select(column, 'respo_cell').orderBy().limit(page.limit).cache(false);
+  for (const [index, sql] of keys.entries()) query.addSelect(sql, `respo_key_${index}`);
+  for (const sql of key.order) query.addOrderBy(sql);
+  const { conditions, parameters } = withParameters(page, key);
+  if (page.condition) conditions.push(page.condition(dialect, column));
+  for (const condition of conditions) query.andWhere(condition);
+  if (page.lock) lockRows(query, runner, dialect);
+
+  const rows = await query.setParameters(parameters).getRawMany<Record<string, unknown>>();
+  return rows.map((row) => ({
+    key: keys.map((_, index) => row[`respo_key_${index}`]),
+    cell: readCell(row.respo_cell),
+  }));
+}
+
+/** The SQL for an entity's primary key, whose columns `name` names. */
+export function keySqlOf(
+  entity: EntityMetadata,
+  dialect: Dialect,
+  name: (column: Column) => string,
+): KeySql {
+  const columns = entity.primaryColumns.map((column) => ({
+    sql: name(column),
+    isEnum: column.type === 'enum' || column.type === 'simple-enum',
+  }));
+  return new KeySql(dialect, columns);
+}
+
+/** The conditions for a page's keys, with each value as a parameter. */
+export function withParameters(
+  page: Pick<Page, 'after' | 'keys'>,
+  keySql: KeySql,
+): { conditions: string[]; parameters: ObjectLiteral } {
+  const parameters: ObjectLiteral = {};
+  let count = 0;
+  const conditions = keySql.conditions(page, (value) => {
+    const name = `respo_key_${count++}`;
+    parameters[name] = value;
+    return `:${name}`;
+  });
+  return { conditions, parameters };
+}

@@ -1,0 +1,170 @@
+// The roles in an INSERT, an upsert or an `update`. They are cleared before the statement's listeners run,
+// which takes queries, and looked at again when its SQL is built, since a listener may have changed them.
+import {
+  cellOfNewRow,
+  clearOverwrites,
+  recorder,
+  rethrowAssertion,
+  writeCell,
+  type CellCheck,
+  type Cleared,
+} from '@respo/core/adapter';
+import type { ObjectLiteral } from 'typeorm';
+import { meaningOf } from '../column/meaning.js';
+import { roleColumnsOf, Saving, type RoleColumn } from '../column/role-column.js';
+import { queryRunnerOf, type WriteBuilder } from '../internals/members.js';
+import { checkOf } from '../query/check.js';
+import { matchedRows, namesOf } from '../query/matched-rows.js';
+import { withRunner } from '../query/runner.js';
+import { overwriteOf, type Given } from './overwrite.js';
+import { journalOf } from './transactions.js';
+
+/** What was cleared for one column, with an entry for each object that is written. */
+interface Clearance {
+  readonly check: CellCheck;
+  readonly entries: readonly ({ given: Given; cleared: Cleared; sent?: string } | undefined)[];
+}
+
+const clearances = new WeakMap<WriteBuilder, Map<RoleColumn, Clearance> | 'final'>();
+
+/** The roles columns of the entity that a builder writes. */
+export function columnsOf({ expressionMap: { mainAlias } }: WriteBuilder): readonly RoleColumn[] {
+  return roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined);
+}
+
+/** The objects that a builder writes. */
+export function objectsOf({ expressionMap: { valuesSet } }: WriteBuilder): ObjectLiteral[] {
+  return Array.isArray(valuesSet) ? (valuesSet as ObjectLiteral[]) : valuesSet ? [valuesSet] : [];
+}
+
+/** Notes that a builder's roles are cells which a save has checked, and are to be sent as they are. */
+export function markFinal<Builder extends WriteBuilder>(builder: Builder): Builder {
+  clearances.set(builder, 'final');
+  return builder;
+}
+
+/** Runs `send` if the roles in the builder's values may be written. */
+export async function overwrite<Result>(
+  builder: WriteBuilder,
+  send: (record: ReturnType<typeof recorder>) => Promise<Result>,
+): Promise<Result> {
+  const columns = new Map<RoleColumn, Clearance>();
+  const journal = await withRunner(builder, queryRunnerOf(builder), async (runner) => {
+    for (const column of columnsOf(builder)) {
+      const givens = givensOf(builder, column);
+      if (!givens.some(Boolean)) continue;
+      const check = await checkOf(column, runner);
+      const overwrites = givens.flatMap((given) =>
+        given ? overwriteOf(builder, column, given) : [],
+      );
+      const cleared = await clearOverwrites(
+        {
+          check,
+          names: () => namesOf(column, builder),
+          rowsOf: (wheres) => matchedRows(runner, column, builder, wheres),
+        },
+        overwrites,
+      );
+      let next = 0;
+      const entries = givens.map((given) => given && { given, cleared: cleared[next++]! });
+      columns.set(column, { check, entries });
+    }
+    return journalOf(runner);
+  });
+
+  const record = recorder(journal);
+  clearances.set(builder, columns);
+  try {
+    const result = await send(record);
+    // A condition may have kept the statement from the row.
+    const { affected } = result as { affected?: number };
+    if (affected === 0 || isConditional(builder)) return result;
+    for (const entry of [...columns.values()].flatMap(({ entries }) => entries)) {
+      if (entry?.cleared.wrote && entry.sent !== undefined) record(entry.cleared.wrote(entry.sent));
+    }
+    return result;
+  } catch (error) {
+    return rethrowAssertion(error, (error as { driverError?: unknown } | undefined)?.driverError);
+  } finally {
+    clearances.delete(builder);
+  }
+}
+
+/** Whether an upsert has a condition of the program's own. TypeORM adds one to skip rows that are equal. */
+export function isConditional({ expressionMap: { onUpdate } }: WriteBuilder): boolean {
+  return onUpdate?.overwriteCondition?.some(({ type }) => type === 'simple') === true;
+}
+
+/** Builds a statement's SQL, with cells in place of the roles in its values. The objects stay as they are. */
+export function buildStatement(builder: WriteBuilder, build: () => string): string {
+  const { expressionMap: map } = builder;
+  const { valuesSet, onUpdate } = map;
+  const columns = clearances.get(builder);
+  if (columns === 'final' || !valuesSet) return build();
+
+  let objects = objectsOf(builder);
+  let overwritten = onUpdate?.overwrite;
+  for (const column of columnsOf(builder)) {
+    const givens = givensOf(builder, column);
+    if (!givens.some((given) => !given || given.lands)) {
+      overwritten = overwritten?.filter((name) => name !== column.column.databaseName);
+    }
+    objects = objects.map((object, index) => {
+      const given = givens[index];
+      if (!given)
+        return typeof column.get(object) === 'function'
+          ? object
+          : column.replaced(object, undefined);
+      return column.replaced(object, valueOf(column, given, columns?.get(column), index));
+    });
+  }
+  map.valuesSet = Array.isArray(valuesSet) ? objects : objects[0];
+  if (onUpdate) map.onUpdate = { ...onUpdate, overwrite: overwritten };
+  try {
+    return build();
+  } finally {
+    Object.assign(map, { valuesSet, onUpdate });
+  }
+}
+
+function valueOf(
+  column: RoleColumn,
+  given: Given,
+  clearance: Clearance | undefined,
+  index: number,
+): string | (() => string) | undefined {
+  const entry = clearance?.entries[index];
+  const isSame =
+    entry !== undefined && entry.given.cell === given.cell && entry.given.keeps === given.keeps;
+  const sql = entry?.cleared.sql;
+  if (given.cell === undefined && !sql) return undefined;
+  const cell = isSame ? entry.cleared.cell : (given.cell ?? '');
+  if (!isSame) (clearance?.check ?? column.check)(entry?.given.cell ?? '', cell);
+  if (entry) entry.sent = cell;
+  return sql ? () => sql(cell) : cell;
+}
+
+/** What each object gives for a column. Nothing where that is SQL, or where the column is not written. */
+function givensOf(builder: WriteBuilder, column: RoleColumn): (Given | undefined)[] {
+  const { queryType, onIgnore, onUpdate, insertColumns } = builder.expressionMap;
+  const { databaseName, propertyPath, isInsert, isUpdate } = column.column;
+  const inserts = queryType === 'insert';
+  const isSent = insertColumns.length > 0 ? insertColumns.includes(propertyPath) : isInsert;
+  const overwrites =
+    !inserts || (!onIgnore && onUpdate?.overwrite?.includes(databaseName) === true);
+
+  const givens = objectsOf(builder).map((object): Given | undefined => {
+    const held = column.get(object);
+    const entity = held instanceof Saving ? held.entity : object;
+    const value = column.get(entity);
+    if (typeof value === 'function' || (!inserts && value === undefined)) return undefined;
+    const cell = inserts ? cellOfNewRow(value, column.defaultCell) : writeCell(value);
+    if (!(inserts ? isSent : isUpdate)) return undefined;
+    const meaning = value === undefined ? { keeps: true } : meaningOf(column, entity, 'overwrite');
+    if (!inserts && meaning.keeps) return undefined;
+    return { object, value, cell, lands: overwrites, ...(overwrites && meaning) };
+  });
+  // If no object has roles, the statement need not name the column for the stored rows at all.
+  const isNeedless = givens.every((given) => given?.keeps);
+  return isNeedless ? givens.map((given) => ({ ...given!, lands: false, keeps: false })) : givens;
+}
