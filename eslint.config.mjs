@@ -25,6 +25,21 @@ const inCompiler = (files, ...closed) =>
     `/(${['adapter', 'node', ...closed].join('|')})/`,
   );
 
+const ROOMS = ['column', 'query', 'save'];
+
+/** The rules for the folders of an adapter, or of the kit. Each imports only from those before it. */
+const inRooms = (folder, ...patterns) =>
+  ROOMS.map((room, index) =>
+    forbid(
+      [`${folder}/${room}/**`],
+      'Imports go from internals to save to query to column. Only internals patches an ORM.',
+      ...patterns,
+      ...ROOMS.slice(index + 1).map((later) => `/${later}/`),
+      '/internals/(?!members\\.js$)',
+      '^(typeorm|sequelize)/',
+    ),
+  );
+
 export default defineConfig(
   globalIgnores(['**/dist', '.cache', 'coverage', 'reports', '.stryker-tmp', 'test/fixtures/*/']),
   js.configs.recommended,
@@ -65,6 +80,7 @@ export default defineConfig(
     '^(?!\\.)',
     '/(compiler|node)/',
   ),
+  ...inRooms('packages/core/src/adapter', '^(?!\\.)', '/(compiler|node)/'),
   inCompiler('**'),
   inCompiler('!(index|compile-*|define-policy).ts', 'read', 'link', 'review'),
   inCompiler('read/**', 'link', 'review'),
@@ -76,6 +92,16 @@ export default defineConfig(
     'Of our packages, this one imports only core.',
     '^@respo/(?!core(/|$))',
   ),
+  ...inRooms('packages/{typeorm,sequelize}/src', '^@respo/(?!core(/|$))'),
+  {
+    files: [`packages/{typeorm,sequelize}/src/{${ROOMS}}/**`],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'ImportSpecifier[imported.name="wrap"]', message: 'Patches go in internals.' },
+      ],
+    },
+  },
   forbid(
     ['packages/service/src/**'],
     'The service uses only the public API of core, http and typeorm.',

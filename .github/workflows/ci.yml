@@ -4,6 +4,9 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: '17 5 * * 1'
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -11,6 +14,7 @@ permissions:
 jobs:
   ci:
     name: Node ${{ matrix.node }}, ${{ matrix.postgres }}, ${{ matrix.mysql }}
+    if: github.event_name != 'schedule'
     runs-on: ubuntu-latest
     timeout-minutes: 60
     strategy:
@@ -52,6 +56,7 @@ jobs:
 
   windows:
     name: Windows, core and the command
+    if: github.event_name != 'schedule'
     runs-on: windows-latest
     timeout-minutes: 30
     steps:
@@ -65,3 +70,41 @@ jobs:
       - run: npm rebuild better-sqlite3
       - run: npm run build
       - run: npx mocha --exit --forbid-only --recursive packages/core/test packages/cli/test
+
+  # The adapters patch their ORMs, so a new release of one can break them with no commit of ours.
+  newest-orms:
+    name: The adapters on the newest TypeORM and Sequelize 6
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    services:
+      postgres:
+        image: postgres:17
+        env:
+          POSTGRES_DB: test
+          POSTGRES_HOST_AUTH_METHOD: trust
+        ports: ['5432:5432']
+        options: >-
+          --health-cmd "pg_isready -h 127.0.0.1" --health-interval 5s --health-retries 20
+      mysql:
+        image: mariadb:10.11
+        env:
+          MYSQL_DATABASE: test
+          MYSQL_ALLOW_EMPTY_PASSWORD: 'yes'
+        ports: ['3306:3306']
+        options: >-
+          --health-cmd "mysqladmin ping -h 127.0.0.1" --health-interval 5s --health-retries 20
+    env:
+      POSTGRES_URL: postgres://postgres@127.0.0.1:5432/test
+      MYSQL_URL: mysql://root@127.0.0.1:3306/test
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+          cache: npm
+      - run: npm ci
+      - run: npm update typeorm sequelize sequelize-typescript
+      - run: npm ls typeorm sequelize sequelize-typescript
+      - run: npm run build
+      - run: node scripts/test.mjs test/adapters packages/sequelize/test

@@ -6,7 +6,7 @@ import { RespoClient, RespoError } from '@respo/core';
 import { loadRespoModel } from '@respo/core/node';
 import { bearer } from '@respo/http/bearer';
 import { createGuards } from '@respo/http/express';
-import { RespoColumn, RespoSubscriber } from '@respo/typeorm';
+import { RespoColumn } from '@respo/typeorm';
 import express, { type Express, type Request, type Response } from 'express';
 import { SignJWT } from 'jose';
 import { Column, DataSource, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
@@ -90,7 +90,6 @@ async function main(): Promise<void> {
     type: 'better-sqlite3',
     database: ':memory:',
     entities: [User, Post],
-    subscribers: [RespoSubscriber],
     synchronize: true,
   }).initialize();
 

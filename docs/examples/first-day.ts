@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { RespoClient, RespoError, type RespoModel } from '@respo/core';
 import { loadRespoModel } from '@respo/core/node';
 import '@respo/sequelize';
-import { RespoSubscriber, respoTransformer } from '@respo/typeorm';
+import { respoTransformer } from '@respo/typeorm';
 import { DataTypes, Model, Sequelize } from 'sequelize';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 
@@ -26,7 +26,6 @@ async function withTypeorm(model: RespoModel): Promise<void> {
     type: 'better-sqlite3',
     database: ':memory:',
     entities: [User],
-    subscribers: [RespoSubscriber],
     synchronize: true,
   }).initialize();
   const users = dataSource.getRepository(User);

@@ -127,8 +127,7 @@ describeApps('However a transaction ends', (app) => {
       await expectCommitted();
     });
 
-    it('a race that is lost under snapshot isolation leaves it pending', async function () {
-      // MySQL has no such setting.
+    it('a race that is lost under snapshot isolation, which MySQL lacks, leaves it pending', async function () {
       if (!(await hasSnapshotIsolation(app.database))) this.skip();
       await app.transaction((transaction) =>
         withSnapshotIsolation(app, transaction, async () => {

@@ -84,7 +84,7 @@ function writtenOver(row, actions, shown) {
 
 describeApps('Random histories of several copies of a row', (app) => {
   const GIVE_UP = new Error('roll back');
-  const fails = (transaction) => app.sqlIn(transaction, 'UPDATE users SET id = 2 WHERE id = 3');
+  const fails = (transaction) => app.sqlIn(transaction, 'SELECT nothing');
   /** What befalls a transaction after its steps. It goes on to commit unless this throws. */
   const ENDS = {
     commit: async () => {},
@@ -230,8 +230,7 @@ describeApps('Random histories of several copies of a row', (app) => {
     agree(app.kind === 'sqlite' ? ['caught error'] : ['caught error', 'deadlock', 'kill']));
 
   if (app.kind === 'mysql') {
-    it('agree with it under snapshot isolation', async function () {
-      // MySQL has no such setting.
+    it('agree with it under snapshot isolation, which MySQL lacks', async function () {
       if (!(await hasSnapshotIsolation(app.database))) this.skip();
       await agree(['lost race'], (transaction, work) =>
         withSnapshotIsolation(app, transaction, work),

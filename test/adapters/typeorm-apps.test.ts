@@ -251,6 +251,19 @@ describeOnDatabases(`TypeORM ${VERSION} in an application`, (database) => {
     await refuses(() => HasRole('admin', model).getSql('u.name'), 'USAGE');
   });
 
+  it('filters a view, in a data source that has nothing else', async () => {
+    await open(schemaOf());
+    await users.insert([{ id: 1, roles: 'owner' }, { id: 2 }]);
+    await dataSource.destroy();
+    const view = {
+      type: 'view',
+      tableName: 'staff',
+      expression: 'SELECT id, name, roles FROM users',
+    };
+    await open(schemaOf({}, view), { dropSchema: false });
+    expect(await users.countBy({ roles: HasRole('admin', model) })).to.equal(1);
+  });
+
   it('refuses a planned change that was not written, and takes it back', async () => {
     await open(schemaOf());
     const user = await users.save({ id: 1, roles: 'admin' });

@@ -1,12 +1,10 @@
 // Runs the samples of the two ORM pages on Postgres, from a table with no roles column onwards.
-import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { transformSync } from 'esbuild';
 import { createDatabase, queryOnce } from '../support/databases';
 import { codeBlocks } from '../support/markdown';
-import { ROOT } from './pages';
+import { samplesFolder } from './samples-folder';
 
 const OLD_TABLES = `
   CREATE TABLE users (id int PRIMARY KEY, name text, role text);
@@ -33,26 +31,7 @@ for (const [page, connect] of Object.entries(PAGES)) {
   describe(page, () => {
     let folder, database;
     before(async () => {
-      mkdirSync(join(ROOT, '.cache'), { recursive: true });
-      folder = mkdtempSync(join(ROOT, '.cache/orm-page-'));
-      const compile = (code) =>
-        transformSync(code, {
-          loader: 'ts',
-          format: 'cjs',
-          tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
-        }).code;
-      for (const { title, code } of codeBlocks(page).filter(({ title }) => title)) {
-        writeFileSync(join(folder, title.replace(/ts$/, 'js')), compile(code));
-      }
-      writeFileSync(
-        join(folder, 'package.json'),
-        JSON.stringify({ dependencies: { '@respo/core': '*' } }),
-      );
-      copyFileSync(join(ROOT, 'docs/examples/respo.yml'), join(folder, 'respo.yml'));
-      execFileSync(process.execPath, [join(ROOT, 'packages/cli/bin/respo.js'), 'create'], {
-        cwd: folder,
-        stdio: 'pipe',
-      });
+      folder = samplesFolder(codeBlocks(page));
       database = await createDatabase('postgres');
       await queryOnce(database.url, OLD_TABLES);
       process.env.DATABASE_URL = database.url;

@@ -168,6 +168,20 @@ describeOnDatabases('Sequelize in an application', (database) => {
     }
   });
 
+  it('refuses a save that got around the merge, and a transaction takes it back', async () => {
+    const user = await open();
+    await setCell('');
+    user.roles.addRole('r1', model);
+    // As in a later Sequelize, which sends the UPDATE of a save by another way.
+    delete sequelize.getQueryInterface().update;
+    await refuses(
+      sequelize.transaction((transaction) => user.save({ transaction })),
+      'UNSAFE_SAVE',
+      /did not pass/,
+    );
+    expect(await cells()).to.eql(['']);
+  });
+
   it('works with a second copy of the adapter and of core', async () => {
     const folders = ['@respo/sequelize', '@respo/core'].map((each) =>
       dirname(require.resolve(each)),

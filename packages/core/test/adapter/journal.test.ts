@@ -30,6 +30,7 @@ describe('A journal that follows statements', () => {
       'undo b, undo c, keep a',
     ],
     ['sqlite', 'BEGIN | a | COMMIT ! {} | COMMIT ! {} | COMMIT', 'undo a, keep a'],
+    ['sqlite', 'BEGIN | a | COMMIT ! {"message":"no transaction is active"} | b', 'undo a, keep b'],
     ['sqlite', 'BEGIN | a | ROLLBACK TO unseen | COMMIT', 'undo a'],
     ['sqlite', 'BEGIN; SELECT 1; COMMIT | a | SELECT 1 ! null', 'keep a'],
     [

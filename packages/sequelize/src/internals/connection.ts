@@ -9,15 +9,17 @@ import { renderingFilters } from '../query/render-filters.js';
 import { insert } from '../save/insert.js';
 import { overwrite } from '../save/overwrite.js';
 import { followQuery } from '../save/transactions.js';
-import { update } from '../save/update.js';
+import { requirePlanned, update } from '../save/update.js';
 import {
   generatorOf,
   queriesOf,
   type Connection,
+  type Instance,
   type ModelClass,
   type Queries,
   type QueryOptions,
 } from './members.js';
+import { takeOver } from './take-over.js';
 
 const seen = new WeakSet<Sequelize>();
 
@@ -26,6 +28,10 @@ export function takeOverConnection(sequelize: Sequelize): void {
   if (seen.has(sequelize)) return;
   const dialect = dialectOf(sequelize);
   seen.add(sequelize);
+  sequelize.afterDefine((model) => takeOver(model as ModelClass));
+  sequelize.afterUpdate((instance, options) =>
+    requirePlanned(instance as unknown as Instance, options as unknown as QueryOptions),
+  );
   patchWrites(queriesOf(sequelize));
 
   // `afterQuery` has neither the result nor the error, and `afterCommit` also comes for a failed COMMIT.

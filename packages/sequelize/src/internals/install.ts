@@ -1,11 +1,10 @@
-// The patches on Sequelize's classes. Nothing else changes until a model or a migration uses the type.
+// The one patch on Sequelize's classes. Nothing else changes until a model or a migration uses the type.
 import { wrap } from '@respo/core/adapter';
 import { DataTypes, Sequelize } from 'sequelize';
 import { completeAttribute } from '../column/attribute.js';
 import { isRespoType, RESPO } from '../column/data-type.js';
 import { takeOverConnection } from './connection.js';
-import { models, sequelizes } from './members.js';
-import { takeOver } from './take-over.js';
+import { sequelizes } from './members.js';
 
 /** Adds the type to Sequelize. */
 export function install(): void {
@@ -25,17 +24,6 @@ export function install(): void {
         if (!isRespoType(attribute.type)) return attribute;
         takeOverConnection(this);
         return completeAttribute(attribute);
-      },
-  );
-  // A program can remove an `afterDefine` hook, and its own would run before ours.
-  wrap(
-    models,
-    'init',
-    (original) =>
-      function (...args) {
-        const result = original.apply(this, args);
-        takeOver(this);
-        return result;
       },
   );
 }

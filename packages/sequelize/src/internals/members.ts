@@ -1,7 +1,7 @@
 // The members of Sequelize that are not public, or that we patch, typed. The adapter suite fails if
 // Sequelize changes any of them, and `wrap` refuses to go on if a method is gone.
 import {
-  Model,
+  type Model,
   Sequelize,
   type ModelAttributeColumnOptions,
   type ModelStatic,
@@ -45,10 +45,6 @@ export interface Statics {
   update(this: ModelClass, values: Values, options?: Values): Promise<[number, Instance[]?]>;
   upsert(this: ModelClass, values: Values, options?: Values): Promise<[Instance, boolean | null]>;
 }
-
-export const models = Model as unknown as {
-  init(this: ModelClass, ...args: unknown[]): unknown;
-};
 
 /** Every attribute passes here, of models and of migrations alike. */
 export const sequelizes = Sequelize.prototype as unknown as {

@@ -6,23 +6,22 @@ import { isRespoType } from '../column/data-type.js';
 import { InstanceRoles, settle, TAKEN_OVER } from '../column/instance-roles.js';
 import { aroundBulkCreate, aroundUpdate, aroundUpsert } from '../save/static-writes.js';
 import { aroundRunHooks } from '../save/update-hooks.js';
-import { refuseClassFields } from './class-field.js';
+import { refuseClassFields, requireNoClassField } from './class-field.js';
 import type { Instance, ModelClass, Statics } from './members.js';
 
 /** Patches a model if it has a roles attribute, unless it has the patches or inherits them. */
 export function takeOver(model: ModelClass): void {
   const keys = roleKeysOf(model);
   if (keys.length === 0) return;
-  if (!(TAKEN_OVER in model)) {
+  if (!Reflect.has(model, TAKEN_OVER)) {
     Object.defineProperty(model, TAKEN_OVER, { value: true });
-    patchInstances((model as ModelClass).prototype as unknown as Instance);
-    patchStatics(model);
+    patchInstances(model.prototype as unknown as Instance);
+    patchStatics(model as unknown as Statics);
   }
   refuseClassFields(model, keys);
 }
 
-function patchStatics(model: unknown): void {
-  const statics = model as Statics;
+function patchStatics(statics: Statics): void {
   // Only these see a client before it becomes a string, and the instances that are returned.
   wrap(statics, 'update', aroundUpdate);
   wrap(statics, 'upsert', aroundUpsert);
@@ -38,6 +37,7 @@ function patchInstances(prototype: Instance): void {
     'save',
     (original) =>
       async function (...args) {
+        requireNoClassField(this.constructor);
         flagChanges(this);
         try {
           return await original.apply(this, args);

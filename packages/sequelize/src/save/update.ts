@@ -1,3 +1,4 @@
+import { RespoError } from '@respo/core';
 import {
   isBound,
   isOneOf,
@@ -35,10 +36,28 @@ interface Update {
 }
 type Send = (values: Values, where: WhereOptions) => Promise<[Instance, number]>;
 
+/** The options of each save whose UPDATE has been through our hands. */
+const planned = new WeakSet<QueryOptions>();
+
+/** An `afterUpdate` hook that throws if a save has written roles and got around `update`. */
+export function requirePlanned(instance: Instance, options: QueryOptions): void {
+  if (planned.has(options) || options.type === QueryTypes.BULKUPDATE) return;
+  const key = options.fields?.find(
+    (each) => InstanceRoles.existing(instance, each)?.tracker.isChanged,
+  );
+  if (key === undefined) return;
+  throw new RespoError(
+    'ERR_RESPO_UNSAFE_SAVE',
+    `A change of ${instance.constructor.name}.${key} did not pass through respo, and may have been ` +
+      'written with no merge. This version of Sequelize may not be supported.',
+  );
+}
+
 /** Sends the UPDATE of an instance's `save`. If it changes roles, it does so by compare-and-set. */
 export async function update(request: Update, send: Send): Promise<[Instance, number]> {
   const { instance, where, options } = request;
   const model = instance.constructor;
+  planned.add(options);
   const named = [...roleFieldsOf(model)].filter(([, field]) => field in request.values);
   if (named.length === 0) return send(request.values, where);
 

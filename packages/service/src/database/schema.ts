@@ -1,4 +1,3 @@
-import { RespoSubscriber } from '@respo/typeorm';
 import { MigrationExecutor, type EntityManager } from 'typeorm';
 import { Account, EndedSession, SigningKey, User } from './entities.js';
 import { FirstTables } from './migrations/first-tables.js';
@@ -6,7 +5,6 @@ import { FirstTables } from './migrations/first-tables.js';
 /** The options of a `DataSource` that are the same for every database. */
 export const SCHEMA = {
   entities: [Account, User, SigningKey, EndedSession],
-  subscribers: [RespoSubscriber],
   migrations: [FirstTables],
   migrationsTableName: 'respo_migrations',
 };

@@ -178,11 +178,12 @@ function replacedAt(
   value: unknown,
 ): ObjectLiteral {
   const inner = path.length > 0 ? replacedAt(holder?.[name!] as ObjectLiteral, path, value) : value;
-  // A spread alone would lose the getters of the class.
-  return new Proxy(
-    { ...holder, [name!]: inner },
-    { get: (_, key): unknown => (key === name ? inner : holder?.[key as string]) },
-  );
+  const copy = { ...holder, [name!]: inner };
+  if (holder) Object.setPrototypeOf(copy, Object.getPrototypeOf(holder) as object | null);
+  // The getters of its class may need the object itself.
+  return new Proxy(copy, {
+    get: (_, key): unknown => (key === name ? inner : holder?.[key as string]),
+  });
 }
 
 /** This runs for every row that is loaded, and most columns need none of the cases of `getEntityValue`. */

@@ -52,8 +52,11 @@ export function followSuccess({ dialect, journal }: Session, sql: string, comman
 export async function followFailure(session: Session, sql: string, error: unknown): Promise<void> {
   const { dialect, journal } = session;
   if (!journal?.isOpen) return;
-  const { errno, severity } = (error ?? {}) as { errno?: unknown; severity?: unknown };
-  // On SQLite a COMMIT can be tried again, and a savepoint that is missing ends nothing.
+  const { errno, severity, message } = (error ?? {}) as Record<string, unknown>;
+  // A trigger or an ON CONFLICT clause can make SQLite roll back by itself.
+  if (dialect === 'sqlite' && /no transaction is active/.test(String(message)))
+    return journal.rollback();
+  // Most likely the connection is gone. But a COMMIT can be tried again, and a savepoint be misspelt.
   if (/^(COMMIT|END|ROLLBACK|ABORT)$/.test(verbOf(sql))) journal.doubt();
   if (dialect === 'postgres' && severity !== undefined) journal.isAborted = true;
   if (dialect !== 'mysql') return;
