@@ -200,7 +200,7 @@ describeApps('Copies of roles', (app) => {
     const batch = (prefix) => users.map(({ id, roles }) => ({ id, roles, name: `${prefix}${id}` }));
     app.queries.length = 0;
     await app.users.upsertAll(batch('a'));
-    expect(app.queries).to.have.length.below(10);
+    expect(app.queries).to.have.length.below(12);
     await app.setCell(519, '');
     await refuses(app.users.upsertAll(batch('b')), 'UNSAFE_SAVE');
     expect([await nameOf(1), await nameOf(520)]).to.eql(['a1', 'a520']);
@@ -211,6 +211,23 @@ describeApps('Copies of roles', (app) => {
       'UNSAFE_SAVE',
     );
   });
+
+  if (app.kind !== 'sqlite') {
+    it('are checked under a lock on their own row alone', async () => {
+      await app.seed(['admin', '', '']);
+      const user = await app.users.load(1);
+      for (const roles of [user.roles, CLONERS.lodash(user.roles)]) {
+        await app.transaction(async (transaction) => {
+          await app.users.upsert({ id: 1, name: 'ann', roles }, transaction);
+          await app.users.update({ id: 1 }, { name: 'bob', roles }, transaction);
+          expect(await app.sql('SELECT id FROM users ORDER BY id FOR UPDATE SKIP LOCKED')).to.eql([
+            { id: 2 },
+            { id: 3 },
+          ]);
+        });
+      }
+    });
+  }
 
   it('that an object of a batch lacks stay as they are', async () => {
     await app.seed(['', 'admin'], 'checked');

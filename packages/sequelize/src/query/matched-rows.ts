@@ -9,15 +9,12 @@ import {
 } from '../internals/members.js';
 import { selectBeside } from './check.js';
 
-/** Those of a statement's rows that have all the values of any of these, by column. */
-export type Where = readonly Values[];
-
-/** The stored rows that a statement's `where` selects, as far as they meet any of `wheres`. */
+/** The stored rows that a statement's `where` selects, as far as they have all the values of any of `wheres`. */
 export function matchedRows(
   model: ModelClass,
   field: string,
   { where, options }: { where?: unknown; options: QueryOptions },
-  wheres: readonly Where[],
+  wheres: readonly Values[],
 ): Rows {
   const generator = generatorOf(model.sequelize);
   const { dialect, table, column, key } = namesOf(model, field);
@@ -32,7 +29,7 @@ export function matchedRows(
       const selected = [column, ...key.selected].map((sql, index) => `${sql} AS respo_${index}`);
       const conditions = [
         sqlOf(where),
-        `(${wheres.map((matches) => `(${matches.map(sqlOf).join(' OR ')})`).join(' OR ')})`,
+        `(${wheres.map(sqlOf).join(' OR ')})`,
         ...key.conditions(page, (part) => generator.escape(part)),
       ];
       const sql =

@@ -17,7 +17,7 @@ import {
   type Values,
 } from '../internals/members.js';
 import { checkOf } from '../query/check.js';
-import { matchedRows, namesOf, type Where } from '../query/matched-rows.js';
+import { matchedRows, namesOf } from '../query/matched-rows.js';
 import { BulkCall, type Given } from './bulk-call.js';
 import { journalOf } from './transactions.js';
 
@@ -48,7 +48,7 @@ export async function overwrite<Result>(
       return each ? [{ row, ...each }] : [];
     });
     if (written.length === 0) continue;
-    const cleared = await clearOverwrites<Where>(
+    const cleared = await clearOverwrites<Values>(
       {
         check: await checkOf(model, key, options),
         names: () => namesOf(model, field),
@@ -77,28 +77,27 @@ function overwriteOf(
   key: string,
   field: string,
   index: number,
-): Overwrite<Where> | undefined {
+): Overwrite<Values> | undefined {
   const { model, rows, options, where, overwrites } = statement;
   const row = rows[index]!;
   const lands = where !== undefined ? field in row : overwrites?.includes(field) === true;
   if (isSql(row[field]) || (!lands && !(field in row))) return undefined;
   const { defaultValue } = model.getAttributes()[key]!;
   const cell = writeCell(field in row ? row[field] : defaultValue);
-  if (!lands) return { cell, rows: undefined };
+  if (!lands) return { cell, rows: [] };
 
   const given: Given =
     field in row
       ? (BulkCall.of(model, options)?.givenFor(key, cell, index, rows.length) ?? { cell })
       : {};
   const matches = where !== undefined ? [{}] : conflictsOf(statement, row);
-  if (matches.length === 0) return { cell, rows: undefined };
   const { expected, loaded } = given;
   const keeps = where === undefined && given.cell === undefined && cell === defaultValue;
   if (!loaded) return { cell, rows: matches, expected, keeps };
   const own = matches
     .filter((match) => agrees(match, loaded.key))
     .map((match) => ({ ...match, ...loaded.key }));
-  return { cell, rows: matches, ...(own.length > 0 && { loaded: { ...loaded, row: own } }) };
+  return { cell, rows: matches, ...(own.length > 0 && { loaded: { ...loaded, rows: own } }) };
 }
 
 function agrees(match: Values, key: Values): boolean {
@@ -111,7 +110,8 @@ function agrees(match: Values, key: Values): boolean {
 function conflictsOf({ model, options }: Statement, row: Values): Values[] {
   const named = (options.upsertKeys ?? options.conflictFields ?? []) as string[];
   const isExact = named.length > 0 && dialectOf(model.sequelize) !== 'mysql';
-  return [named, ...(isExact ? [] : uniqueKeysOf(model))]
+  const others = isExact ? [] : uniqueKeysOf(model).filter((key) => key.join() !== named.join());
+  return [named, ...others]
     .filter((fields) => fields.length > 0 && fields.every((field) => row[field] != null))
     .map((fields) => Object.fromEntries(fields.map((field) => [field, row[field]])));
 }

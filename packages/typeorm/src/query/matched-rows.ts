@@ -8,19 +8,16 @@ import { keySqlOf, readPage } from './read-page.js';
 /** Columns, each with the value that a row must have in it, as the driver takes it. */
 export type Match = readonly (readonly [Column, unknown])[];
 
-/** Those of a statement's rows that meet any of the matches. */
-export type Where = readonly Match[];
-
 /** The stored rows that an UPDATE selects, or all for an upsert, as far as they meet any of `wheres`. */
 export function matchedRows(
   runner: QueryRunner,
   column: RoleColumn,
   builder: WriteBuilder,
-  wheres: readonly Where[],
+  wheres: readonly Match[],
 ): Rows {
   const parameters: ObjectLiteral = {};
   let count = 0;
-  const matches = wheres.flat().map((match) => {
+  const matches = wheres.map((match) => {
     const terms = match.map(([{ databaseName }, value]) => {
       parameters[`respo_match_${++count}`] = value;
       return `${builder.escape(databaseName)} = :respo_match_${count}`;
@@ -31,18 +28,14 @@ export function matchedRows(
     dialect: column.dialect,
     isInTransaction: runner.isTransactionActive,
     read(page) {
-      const query = selectLike(builder, runner).andWhere(`(${inPairs(matches)})`, parameters);
+      const query = selectLike(builder, runner).andWhere(
+        `(${matches.map((each) => `(${each})`).join(' OR ')})`,
+        parameters,
+      );
       const { key, column: cell } = namesOf(column, builder);
       return readPage(query, runner, { dialect: column.dialect, key, column: cell }, page);
     },
   };
-}
-
-/** Conditions joined by OR. SQLite limits how deep an expression nests, and a plain list nests once for each. */
-function inPairs(conditions: readonly string[]): string {
-  if (conditions.length === 1) return conditions[0]!;
-  const half = conditions.length >> 1;
-  return `(${inPairs(conditions.slice(0, half))}) OR (${inPairs(conditions.slice(half))})`;
 }
 
 /** How SQL names a column, its table and its key, with no alias. */

@@ -8,7 +8,7 @@ import {
   type Column,
   type WriteBuilder,
 } from '../internals/members.js';
-import type { Match, Where } from '../query/matched-rows.js';
+import type { Match } from '../query/matched-rows.js';
 
 /** What one object of a statement gives for a roles column. */
 export interface Given extends Meaning {
@@ -25,12 +25,11 @@ export function overwriteOf(
   builder: WriteBuilder,
   column: RoleColumn,
   given: Given,
-): Overwrite<Where> {
+): Overwrite<Match> {
   const { object, keeps, expected, cell = '' } = given;
-  if (!given.lands) return { cell, rows: undefined };
+  if (!given.lands) return { cell, rows: [] };
   const rows =
     builder.expressionMap.queryType === 'insert' ? conflictsOf(builder, column, object) : [[]];
-  if (rows.length === 0) return { cell, rows: undefined };
 
   const tracker = Tracker.of(given.value);
   const source = tracker && column.sourceOf(tracker);
@@ -39,10 +38,10 @@ export function overwriteOf(
   if (source === 'unknown') return { cell, rows, expected: alone ? undefined : tracker.expected };
 
   const key = column.keyOf(tracker);
-  const row = rows.map((match) => [...match, ...key]);
+  const ownRows = rows.map((match) => [...match, ...key]);
   // The other database may be a replica. But the client's edits are for that one, and stay pending.
   const own = source === 'other database' ? new Tracker(tracker.cell) : tracker;
-  return { cell, rows, loaded: { tracker: own, row, alone } };
+  return { cell, rows, loaded: { tracker: own, rows: ownRows, alone } };
 }
 
 function isAlone(
@@ -70,7 +69,10 @@ function conflictsOf(
   const keys: Column[][] = [named];
   if (named.length === 0 || dialect === 'mysql') {
     const uniques = [...metadata.uniques, ...metadata.indices.filter(({ isUnique }) => isUnique)];
-    keys.push(metadata.primaryColumns, ...uniques.map(({ columns }) => columns));
+    const others = [metadata.primaryColumns, ...uniques.map(({ columns }) => columns)];
+    const isNamed = (key: Column[]): boolean =>
+      key.length === named.length && key.every((each) => named.includes(each));
+    keys.push(...others.filter((key) => !isNamed(key)));
   }
   const { driver } = dataSourceOf(metadata);
   const inserted = insertedColumnsOf(builder);

@@ -6,17 +6,21 @@ import type { Tracker, Written } from '../column/tracker.js';
 import { assertedCell, type Names } from '../query/assertion.js';
 import { PAGE_SIZE, pagesOf, type KeyedCell, type Rows } from '../query/table.js';
 
-/** One value that a statement writes. `Where` is the ORM's way to select rows. */
+/** One value that a statement writes. A `Where` is the ORM's way to select rows. */
 export interface Overwrite<Where> {
   readonly cell: string;
-  /** The stored rows that it may land on. Nothing, if it can only make a new row. */
-  readonly rows: Where | undefined;
+  /** The stored rows that it may land on: for an upsert, those of each unique key. None for a plain insert. */
+  readonly rows: readonly Where[];
   /** What each of those rows must hold. */
   readonly expected?: Expected;
   /** No roles were given: `cell` is for a new row, and a stored row is to keep its own. */
   readonly keeps?: boolean;
   /** If it is a loaded client: its tracker, which of `rows` is its own, and whether it is all that is written. */
-  readonly loaded?: { readonly tracker: Tracker; readonly row: Where; readonly alone: boolean };
+  readonly loaded?: {
+    readonly tracker: Tracker;
+    readonly rows: readonly Where[];
+    readonly alone: boolean;
+  };
 }
 
 /** The column that a statement writes. */
@@ -40,7 +44,8 @@ export interface Cleared {
 /** Overwrites that ask the same of their rows, and so share one query and one assertion. */
 interface Group<Where> {
   readonly first: number;
-  readonly wheres: Where[];
+  /** For each overwrite, its rows. */
+  readonly wheres: (readonly Where[])[];
   readonly expected: Expected | undefined;
   readonly saves?: Tracker;
 }
@@ -56,7 +61,7 @@ export async function clearOverwrites<Where>(
   for (const overwrite of overwrites) await checkAgainstRows(target, overwrite);
   const cleared = overwrites.map(({ cell }): Cleared => ({ cell }));
   for (const { first, wheres, expected, saves } of groupsOf(overwrites)) {
-    const rows = await target.rowsOf(wheres).read({ limit: PAGE_SIZE, lock: true });
+    const rows = await readByKey(target, wheres);
     const [result, { keeps }] = [cleared[first]!, overwrites[first]!];
     if (keeps && rows.length === 0) target.check('', result.cell);
     if (rows.length === 0) continue;
@@ -70,13 +75,27 @@ export async function clearOverwrites<Where>(
   return cleared;
 }
 
+/** Reads with a query for each unique key. For an OR of several, MySQL may scan the table and lock all of it. */
+async function readByKey<Where>(
+  target: Target<Where>,
+  wheres: Group<Where>['wheres'],
+): Promise<KeyedCell[]> {
+  const rows = new Map<string, KeyedCell>();
+  for (let key = 0; ; key++) {
+    const some = wheres.flatMap((each) => each.slice(key, key + 1));
+    if (some.length === 0) return [...rows.values()];
+    const page = await target.rowsOf(some).read({ limit: PAGE_SIZE, lock: true });
+    for (const row of page) rows.set(JSON.stringify(row.key), row);
+  }
+}
+
 function assertion(
   target: Pick<Target<never>, 'names'>,
   rows: readonly KeyedCell[],
   expected: Expected,
   cell: string,
 ): Cleared['sql'] {
-  if (rows.length === PAGE_SIZE) throw new RespoError('ERR_RESPO_UNSAFE_SAVE', expected.refusal);
+  if (rows.length >= PAGE_SIZE) throw new RespoError('ERR_RESPO_UNSAFE_SAVE', expected.refusal);
   for (const row of rows) requireExpected(expected, row.cell, cell);
   const keys = rows.map(({ key }) => key);
   const seen = new Set(rows.map((row) => row.cell));
@@ -88,11 +107,13 @@ async function checkAgainstRows<Where>(
   target: Target<Where>,
   { cell, rows, keeps }: Overwrite<Where>,
 ): Promise<void> {
-  if ((keeps && rows) || passesAlways(target.check, cell)) return;
+  if ((keeps && rows.length > 0) || passesAlways(target.check, cell)) return;
   let found = false;
-  for await (const page of rows ? pagesOf(target.rowsOf([rows]), { lock: true }) : []) {
-    for (const row of page) target.check(row.cell, cell);
-    found ||= page.length > 0;
+  for (const where of rows) {
+    for await (const page of pagesOf(target.rowsOf([where]), { lock: true })) {
+      for (const row of page) target.check(row.cell, cell);
+      found ||= page.length > 0;
+    }
   }
   if (!found) target.check('', cell);
 }
@@ -106,8 +127,8 @@ function groupsOf<Where>(overwrites: readonly Overwrite<Where>[]): Group<Where>[
   const groups: Group<Where>[] = [];
   const open = new Map<string, Group<Where>>();
   for (const [first, { cell, rows, keeps, loaded, ...overwrite }] of overwrites.entries()) {
-    if (rows === undefined) continue;
-    const where = loaded?.row ?? rows;
+    if (rows.length === 0) continue;
+    const where = loaded?.rows ?? rows;
     const ofLoaded = loaded?.alone ? undefined : loaded?.tracker.expected;
     const expected = keeps ? KEEPS : (overwrite.expected ?? ofLoaded);
     const saves = loaded?.tracker.isChanged ? loaded.tracker : undefined;
