@@ -32,6 +32,10 @@ class Access {
 class Nested extends Row {
   @Column(() => Access, { prefix: false }) access = new Access();
 }
+@Entity('unbuilt')
+class Unbuilt extends Row {
+  @Column(() => Access, { prefix: false }) access;
+}
 @Entity('by_sql')
 class BySql extends Row {
   @Column({ type: 'text', transformer: [respoTransformer], default: () => "('r1')" }) roles;
@@ -44,13 +48,20 @@ class Quiet extends RespoSubscriber {
 
 describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
   let dataSource, sql, plain;
-  const tables = ['plain', 'blank', 'filled', 'nested', 'by_sql'];
+  const tables = ['plain', 'blank', 'filled', 'nested', 'unbuilt', 'by_sql'];
   const cells = async (table = 'plain') =>
     (await sql(`SELECT roles FROM ${table} ORDER BY id`)).map(({ roles }) => roles);
   const revoke = () => sql(`UPDATE plain SET roles = 'r9'`);
 
   before(async () => {
-    ({ dataSource, sql } = await connectTypeorm(database, [Plain, Blank, Filled, Nested, BySql]));
+    ({ dataSource, sql } = await connectTypeorm(database, [
+      Plain,
+      Blank,
+      Filled,
+      Nested,
+      Unbuilt,
+      BySql,
+    ]));
     plain = dataSource.getRepository(Plain);
   });
   beforeEach(async () => {
@@ -170,6 +181,16 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
     const user = await repository.findOneBy({ id: 1 });
     await refuses(repository.save(Object.assign(user, { access: new Access() })), 'UNSAFE_SAVE');
     expect(await cells('nested')).to.eql(['admin']);
+  });
+
+  it('knows the initialiser of an embedded object that TypeORM had to make', async () => {
+    const repository = dataSource.getRepository(Unbuilt);
+    const make = (note) => repository.create({ id: 1, access: { note } });
+    await repository.save(make('a'));
+    await repository.update(1, make('b'));
+    await repository.update(1, { access: { note: 'b', roles: undefined } });
+    await repository.upsert(make('c'), ['id']);
+    expect(await sql('SELECT roles, note FROM unbuilt')).to.eql([{ roles: 'admin', note: 'c' }]);
   });
 
   it('is safe through preload, merge, a spread and a query without listeners', async () => {

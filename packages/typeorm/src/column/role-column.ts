@@ -102,8 +102,10 @@ export class RoleColumn implements ValueTransformer {
 
   /** What reads as `entity` does, but for this column's value. The entity itself may be frozen or shared. */
   replaced(entity: ObjectLiteral, value: unknown): ObjectLiteral {
-    if (this.get(entity) === value) return entity;
     const { embeddedMetadata, propertyName } = this.column;
+    const holder = this.holderOf(entity);
+    const isAbsent = !holder || !(propertyName in holder);
+    if (value === undefined ? isAbsent : this.get(entity) === value) return entity;
     return replacedAt(
       entity,
       [...(embeddedMetadata?.parentPropertyNames ?? []), propertyName],
@@ -179,6 +181,8 @@ function replacedAt(
 ): ObjectLiteral {
   const inner = path.length > 0 ? replacedAt(holder?.[name!] as ObjectLiteral, path, value) : value;
   const copy = { ...holder, [name!]: inner };
+  // In an embedded object, TypeORM would write `undefined` as NULL.
+  if (inner === undefined) delete copy[name!];
   if (holder) Object.setPrototypeOf(copy, Object.getPrototypeOf(holder) as object | null);
   // The getters of its class may need the object itself.
   return new Proxy(copy, {
