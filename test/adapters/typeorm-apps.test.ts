@@ -160,6 +160,34 @@ describeOnDatabases(`TypeORM ${VERSION} in an application`, (database) => {
     expect(await cells()).to.eql(['r1,r2', 'admin,r2']);
   });
 
+  it('finds the own row of a spread by a key of bytes, a time and awkward text', async () => {
+    const [bytes, time] = {
+      sqlite: ['blob', 'datetime'],
+      postgres: ['bytea', 'timestamp'],
+      mysql: ['binary', 'datetime'],
+    }[database.kind];
+    const id = { type: bytes, primary: true, ...(bytes === 'binary' && { length: 2 }) };
+    await open(
+      schemaOf({
+        id,
+        at: { type: time, primary: true },
+        tag: { type: 'varchar', length: 20, primary: true },
+      }),
+    );
+    const key = { id: Buffer.from([255, 0]), at: new Date('2026-01-02T03:04:05Z'), tag: `:a'é?` };
+    await users.insert({ ...key, roles: 'admin' });
+    const [user] = await users.find();
+    user.roles.addRole('r1', model);
+    await users.update(key, { roles: user.roles, name: 'a' });
+    expect(await cells()).to.eql(['admin,r1']);
+
+    // The revocation comes after our read, so only the statement itself can see it.
+    dataSource.subscribers.push({ beforeUpdate: () => setCell('r1') });
+    await refuses(users.update(key, { roles: user.roles, name: 'b' }), 'UNSAFE_SAVE', /on its way/);
+    await refuses(users.upsert({ ...user }, ['id', 'at', 'tag']), 'UNSAFE_SAVE', /changed since/);
+    expect(await cells()).to.eql(['r1']);
+  });
+
   it('guards an update of the query builder, whatever its conditions', async () => {
     await open(schemaOf({ name: { ...name, name: 'full_name' } }));
     await users.insert([1, 2].map((id) => ({ id, name: `n${id}`, roles: 'admin' })));

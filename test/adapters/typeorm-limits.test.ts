@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { refuses, rolledBack } from './support/apps';
+import { outcomeOf, refuses, rolledBack } from './support/apps';
 import { describeOnDatabases } from './support/databases';
 import { model } from './support/policy';
 import { adapter, connectTypeorm, typeorm, VERSION } from './support/typeorm';
@@ -313,6 +313,7 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
   });
 
   it('refuses an untouched client on an object that was built, over a row that has roles', async () => {
+    const outcomes = [];
     const built = () => plain.create({ id: 1, roles: new RespoClient() });
     for (const write of [
       () => plain.save(built()),
@@ -323,8 +324,10 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
       await refuses(write, 'UNSAFE_SAVE', /pass \[\]/);
       expect(await cells()).to.eql(['admin']);
       await sql(`UPDATE plain SET roles = ''`);
-      await write();
+      outcomes.push(await outcomeOf(write), ...(await cells()));
     }
+    // In an upsert it would give the default to a user who has no roles.
+    expect(outcomes).to.eql(['saved', '', 'saved', '', 'UNSAFE_SAVE', '']);
     await sql(`UPDATE plain SET roles = 'admin'`);
     const edited = built();
     edited.roles.addRole('r1', model);

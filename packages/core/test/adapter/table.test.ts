@@ -90,6 +90,19 @@ describe('Work on many rows', () => {
     expect(await codeOf(repair(table, model, {}))).to.equal('ERR_RESPO_UNSAFE_SAVE');
   });
 
+  it('does not take a row that came to match between its reads for one that it may not lock', async () => {
+    const table = tableOf(['a', 'a']);
+    let reads = 0;
+    // The first read, under a lock, comes before the second row has the role.
+    const read = async (page) => (await table.read(page)).slice(0, reads++ === 0 ? 1 : undefined);
+    const postgres = { ...table, read, dialect: 'postgres', isInTransaction: true };
+    postgres.inTransaction = (work) => work(postgres);
+    expect([await changeRole(postgres, 'revoke', 'a', model), table.cells()]).to.eql([
+      1,
+      ['', 'a'],
+    ]);
+  });
+
   it('counts a row once, however often a join repeats it', async () => {
     const table = tableOf(['a', 'a']);
     const read = async (page) => (await table.read(page)).flatMap((row) => [row, row]);

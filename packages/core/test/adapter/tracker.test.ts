@@ -140,6 +140,12 @@ describe('Tracker', () => {
     });
   }
 
+  it('expects of a row what it loaded, and after an assignment only what that does', () => {
+    const tracker = edit(new Tracker('a'), '+b');
+    expect(tracker.expected.cell).to.equal('a');
+    expect(tracker.assign('c').expected).to.equal(undefined);
+  });
+
   it('keeps what a preview brought only if a write confirms it', () => {
     const tracker = edit(new Tracker('a'), '+b');
     const end = tracker.preview('admin');

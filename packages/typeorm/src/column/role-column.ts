@@ -15,6 +15,7 @@ import { dataSourceOf, type Column } from '../internals/members.js';
 import { isSplit } from './column-type.js';
 import { databaseOf } from './dialect.js';
 import type { Initialiser } from './initialiser.js';
+import { replacedAt } from './replaced.js';
 import { toDatabase, type Declared } from './transformer.js';
 
 /** Marks a column that any copy of this package has taken over. */
@@ -173,22 +174,6 @@ export class RoleColumn implements ValueTransformer {
 
 /** Whether a part of a key is as the database gave it, and not as its transformer shows it. */
 export type IsRaw = (key: Column) => boolean;
-
-function replacedAt(
-  holder: ObjectLiteral | undefined,
-  [name, ...path]: readonly string[],
-  value: unknown,
-): ObjectLiteral {
-  const inner = path.length > 0 ? replacedAt(holder?.[name!] as ObjectLiteral, path, value) : value;
-  const copy = { ...holder, [name!]: inner };
-  // In an embedded object, TypeORM would write `undefined` as NULL.
-  if (inner === undefined) delete copy[name!];
-  if (holder) Object.setPrototypeOf(copy, Object.getPrototypeOf(holder) as object | null);
-  // The getters of its class may need the object itself.
-  return new Proxy(copy, {
-    get: (_, key): unknown => (key === name ? inner : holder?.[key as string]),
-  });
-}
 
 /** This runs for every row that is loaded, and most columns need none of the cases of `getEntityValue`. */
 function valueOf(column: Column, entity: ObjectLiteral): unknown {

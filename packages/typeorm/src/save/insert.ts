@@ -4,7 +4,8 @@ import { handOver, watchReturned, watchValue } from '../column/bind.js';
 import { meaningOf } from '../column/meaning.js';
 import { Saving, type RoleColumn } from '../column/role-column.js';
 import { dataSourceOf, type Column, type InsertBuilder } from '../internals/members.js';
-import { buildStatement, columnsOf, isConditional, objectsOf, overwrite } from './statement.js';
+import { objectsOf } from './overwrite.js';
+import { buildStatement, columnsOf, isConditional, overwrite } from './statement.js';
 
 type Settle = (record: (written: Written) => void) => void;
 

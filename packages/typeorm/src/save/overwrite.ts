@@ -1,7 +1,7 @@
-import { Tracker, type Overwrite } from '@respo/core/adapter';
+import { cellOfNewRow, Tracker, writeCell, type Overwrite } from '@respo/core/adapter';
 import type { ObjectLiteral } from 'typeorm';
-import type { Meaning } from '../column/meaning.js';
-import type { RoleColumn } from '../column/role-column.js';
+import { meaningOf, type Meaning } from '../column/meaning.js';
+import { Saving, type RoleColumn } from '../column/role-column.js';
 import {
   dataSourceOf,
   insertedColumnsOf,
@@ -18,6 +18,36 @@ export interface Given extends Meaning {
   readonly cell: string | undefined;
   /** Whether it is written to a row that is there already. */
   readonly lands: boolean;
+}
+
+/** The objects that a builder writes. */
+export function objectsOf({ expressionMap: { valuesSet } }: WriteBuilder): ObjectLiteral[] {
+  return Array.isArray(valuesSet) ? (valuesSet as ObjectLiteral[]) : valuesSet ? [valuesSet] : [];
+}
+
+/** What each object gives for a column. Nothing where that is SQL, or where the column is not written. */
+export function givensOf(builder: WriteBuilder, column: RoleColumn): (Given | undefined)[] {
+  const { queryType, onIgnore, onUpdate, insertColumns } = builder.expressionMap;
+  const { databaseName, propertyPath, isInsert, isUpdate } = column.column;
+  const inserts = queryType === 'insert';
+  const isSent = insertColumns.length > 0 ? insertColumns.includes(propertyPath) : isInsert;
+  const overwrites =
+    !inserts || (!onIgnore && onUpdate?.overwrite?.includes(databaseName) === true);
+
+  const givens = objectsOf(builder).map((object): Given | undefined => {
+    const held = column.get(object);
+    const entity = held instanceof Saving ? held.entity : object;
+    const value = column.get(entity);
+    if (typeof value === 'function' || (!inserts && value === undefined)) return undefined;
+    const cell = inserts ? cellOfNewRow(value, column.defaultCell) : writeCell(value);
+    if (!(inserts ? isSent : isUpdate)) return undefined;
+    const meaning = value === undefined ? { keeps: true } : meaningOf(column, entity, 'overwrite');
+    if (!inserts && meaning.keeps) return undefined;
+    return { object, value, cell, lands: overwrites, ...(overwrites && meaning) };
+  });
+  // If no object has roles, the statement need not name the column for the stored rows at all.
+  const isNeedless = givens.every((given) => given?.keeps);
+  return isNeedless ? givens.map((given) => ({ ...given!, lands: false, keeps: false })) : givens;
 }
 
 /** Says to the adapter kit what an object would do, and to which rows. */

@@ -1,22 +1,18 @@
 // The roles in an INSERT, an upsert or an `update`. They are cleared before the statement's listeners run,
 // which takes queries, and looked at again when its SQL is built, since a listener may have changed them.
 import {
-  cellOfNewRow,
   clearOverwrites,
   recorder,
   rethrowAssertion,
-  writeCell,
   type CellCheck,
   type Cleared,
 } from '@respo/core/adapter';
-import type { ObjectLiteral } from 'typeorm';
-import { meaningOf } from '../column/meaning.js';
-import { roleColumnsOf, Saving, type RoleColumn } from '../column/role-column.js';
+import { roleColumnsOf, type RoleColumn } from '../column/role-column.js';
 import { queryRunnerOf, type WriteBuilder } from '../internals/members.js';
 import { checkOf } from '../query/check.js';
 import { matchedRows, namesOf } from '../query/matched-rows.js';
 import { withRunner } from '../query/runner.js';
-import { overwriteOf, type Given } from './overwrite.js';
+import { givensOf, objectsOf, overwriteOf, type Given } from './overwrite.js';
 import { journalOf } from './transactions.js';
 
 /** What was cleared for one column, with an entry for each object that is written. */
@@ -30,11 +26,6 @@ const clearances = new WeakMap<WriteBuilder, Map<RoleColumn, Clearance> | 'final
 /** The roles columns of the entity that a builder writes. */
 export function columnsOf({ expressionMap: { mainAlias } }: WriteBuilder): readonly RoleColumn[] {
   return roleColumnsOf(mainAlias?.hasMetadata ? mainAlias.metadata : undefined);
-}
-
-/** The objects that a builder writes. */
-export function objectsOf({ expressionMap: { valuesSet } }: WriteBuilder): ObjectLiteral[] {
-  return Array.isArray(valuesSet) ? (valuesSet as ObjectLiteral[]) : valuesSet ? [valuesSet] : [];
 }
 
 /** Notes that a builder's roles are cells which a save has checked, and are to be sent as they are. */
@@ -142,29 +133,4 @@ function valueOf(
   if (!isSame) (clearance?.check ?? column.check)(entry?.given.cell ?? '', cell);
   if (entry) entry.sent = cell;
   return sql ? () => sql(cell) : cell;
-}
-
-/** What each object gives for a column. Nothing where that is SQL, or where the column is not written. */
-function givensOf(builder: WriteBuilder, column: RoleColumn): (Given | undefined)[] {
-  const { queryType, onIgnore, onUpdate, insertColumns } = builder.expressionMap;
-  const { databaseName, propertyPath, isInsert, isUpdate } = column.column;
-  const inserts = queryType === 'insert';
-  const isSent = insertColumns.length > 0 ? insertColumns.includes(propertyPath) : isInsert;
-  const overwrites =
-    !inserts || (!onIgnore && onUpdate?.overwrite?.includes(databaseName) === true);
-
-  const givens = objectsOf(builder).map((object): Given | undefined => {
-    const held = column.get(object);
-    const entity = held instanceof Saving ? held.entity : object;
-    const value = column.get(entity);
-    if (typeof value === 'function' || (!inserts && value === undefined)) return undefined;
-    const cell = inserts ? cellOfNewRow(value, column.defaultCell) : writeCell(value);
-    if (!(inserts ? isSent : isUpdate)) return undefined;
-    const meaning = value === undefined ? { keeps: true } : meaningOf(column, entity, 'overwrite');
-    if (!inserts && meaning.keeps) return undefined;
-    return { object, value, cell, lands: overwrites, ...(overwrites && meaning) };
-  });
-  // If no object has roles, the statement need not name the column for the stored rows at all.
-  const isNeedless = givens.every((given) => given?.keeps);
-  return isNeedless ? givens.map((given) => ({ ...given!, lands: false, keeps: false })) : givens;
 }

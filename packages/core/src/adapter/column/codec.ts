@@ -7,8 +7,8 @@ export function readCell(value: unknown): string {
   if (typeof value === 'string') return value;
   if (value === null || value === undefined) return '';
   // SQLite keeps a blob or a number in a text column as it is. SQL reads it as text, so we must too.
-  if (value instanceof Uint8Array)
-    return new TextDecoder('utf-8', { ignoreBOM: true }).decode(value);
+  if (ArrayBuffer.isView(value))
+    return new TextDecoder('utf-8', { ignoreBOM: true }).decode(value as Uint8Array);
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
   throw new RespoError(
     'ERR_RESPO_INVALID_VALUE',

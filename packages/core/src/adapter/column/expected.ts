@@ -44,7 +44,8 @@ export function expectedOf(value: unknown, builtHolder?: object): Expected | und
     return undefined;
   }
   return {
-    cell: '',
+    // Not even over no roles may it stand for the default, as it would in an upsert.
+    cell: undefined,
     refusal:
       'An untouched new RespoClient() may come from a field initialiser, or be a copy that has lost ' +
       'its roles, and it would wipe the stored ones. Leave it out to keep them, or pass [] to clear them.',

@@ -32,7 +32,9 @@ export function textLiteral(dialect: Dialect, text: string): string {
 
 /** A part of a key, as `KeySql` selects it, as SQL. */
 export function keyLiteral(dialect: Dialect, part: unknown): string {
-  return part instanceof Uint8Array ? `X'${hexOf(part)}'` : textLiteral(dialect, readCell(part));
+  return ArrayBuffer.isView(part)
+    ? `X'${hexOf(part as Uint8Array)}'`
+    : textLiteral(dialect, readCell(part));
 }
 
 function hexOf(data: string | Uint8Array): string {
