@@ -5,7 +5,7 @@ import { DataTypes, Sequelize } from 'sequelize';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 import { RespoClient } from '@respo/core';
 import { RESPO } from '@respo/sequelize';
-import { RespoColumn, RespoSubscriber } from '@respo/typeorm';
+import { RespoColumn } from '@respo/typeorm';
 import { model } from '../adapters/support/policy';
 import { queryOnce } from '../support/databases';
 import { medians, quick, run, withDatabase } from './with-database';
@@ -50,12 +50,12 @@ run(() =>
       `CREATE TABLE users AS SELECT n AS id, 'user ' || n AS name, 'editor,r' || n % 50 || ',r' || n / 50 % 50 AS roles FROM generate_series(1, ${ROWS}) n`,
     );
 
-    const connect = (entity, subscribers) =>
-      new DataSource({ type: 'postgres', url, entities: [entity], subscribers }).initialize();
+    const connect = (entity) =>
+      new DataSource({ type: 'postgres', url, entities: [entity] }).initialize();
     const [plain, ours, initialised] = [
-      await connect(Plain, []),
-      await connect(Ours, [RespoSubscriber]),
-      await connect(Initialised, [RespoSubscriber]),
+      await connect(Plain),
+      await connect(Ours),
+      await connect(Initialised),
     ];
     await compare('TypeORM', {
       'plain text': () => plain.manager.find(Plain),
