@@ -296,6 +296,8 @@ describeOnDatabases(`TypeORM ${VERSION}`, (database) => {
     await revoke();
     await plain.save(stale);
     expect(await cells()).to.eql(['r9']);
+    await plain.save(plain.create({ id: 1, roles: new RespoClient() }), { listeners: false });
+    expect(await cells()).to.eql(['']);
   });
 
   it('counts savepoints once if the subscriber is listed twice', async () => {

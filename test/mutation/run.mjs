@@ -4,9 +4,9 @@ import { Stryker } from '@stryker-mutator/core';
 
 /** Each part runs only its own tests. Nearly every test compiles a policy, so all would take an hour. */
 const PARTS = {
-  runtime: { source: '*.ts', tests: ['*.test.ts'] },
+  runtime: { source: '*.ts', tests: ['*.test.ts', 'adapter/{kit,tracker}.test.ts'] },
   merge: {
-    source: 'adapter/{column/{merge,steps,tracker},save/*}.ts',
+    source: 'adapter/{column/{merge,steps,tracker},save/{journal,save-row,statements}}.ts',
     tests: ['adapter/*.test.ts'],
   },
   resolution: {

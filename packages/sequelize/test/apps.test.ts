@@ -117,6 +117,13 @@ describeOnDatabases('Sequelize in an application', (database) => {
     expect(await cells()).to.eql(['r1', 'admin']);
   });
 
+  it('never shows the default for a row of a batch that has kept its roles', async () => {
+    await open();
+    const [user] = await User.bulkCreate([{ name: 'ann' }], { updateOnDuplicate: ['roles'] });
+    const shown = database.kind === 'postgres' ? 'admin' : undefined;
+    expect([await cells(), user.roles?.toString()]).to.eql([['admin'], shown]);
+  });
+
   it('refuses a findOrCreate that could never find its row', async () => {
     await open();
     for (const roles of [['admin', 'editor'], [], 'admin, editor']) {

@@ -43,10 +43,11 @@ export function aroundBulkCreate(original: Statics['bulkCreate']): Statics['bulk
       const left = fields?.length ? !fields.includes(key) : false;
       for (const [index, instance] of instances.entries()) {
         // The row may have been there already, and have kept roles that we know nothing of.
-        const isGiven = !left && records[index]?.[key] !== undefined;
+        const isKnown =
+          !left && (records[index]?.[key] !== undefined || returnsRows(this, options));
         const unknown =
           Boolean(options.ignoreDuplicates) ||
-          (updateOnDuplicate && !(isGiven && updateOnDuplicate.includes(key)));
+          (updateOnDuplicate && !(isKnown && updateOnDuplicate.includes(key)));
         if (unknown) delete instance.dataValues[key];
         else if (left) instance.dataValues[key] = this.getAttributes()[key]!.defaultValue;
         if (unknown || left) settle(instance, key);
@@ -67,12 +68,17 @@ export function aroundUpsert(original: Statics['upsert']): Statics['upsert'] {
     const kept = keys.filter(
       (key) => values[key] === undefined || isSql(values[key]) || fields?.includes(key) === false,
     );
-    const returned =
-      this.sequelize.getDialect() === 'postgres' && (options?.returning ?? true) === true;
-    if (kept.length > 0 && !returned) await readKept(this, instance, kept, values, options);
+    if (kept.length > 0 && !returnsRows(this, options)) {
+      await readKept(this, instance, kept, values, options);
+    }
     for (const key of keys) settle(instance, key);
     return result;
   };
+}
+
+/** Whether the statement brings back each row as it is stored. */
+function returnsRows(model: ModelClass, options: Values | undefined): boolean {
+  return model.sequelize.getDialect() === 'postgres' && (options?.returning ?? true) === true;
 }
 
 /**

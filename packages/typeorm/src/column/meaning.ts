@@ -14,7 +14,7 @@ export interface Meaning {
 export function meaningOf(
   column: RoleColumn,
   entity: ObjectLiteral,
-  call: 'save' | 'overwrite',
+  call: 'save' | 'save without listeners' | 'overwrite',
 ): Meaning {
   const { initialiser } = column;
   const [holder, value] = [column.holderOf(entity)!, column.get(entity)];
@@ -22,12 +22,12 @@ export function meaningOf(
   if (origin === 'initialiser') return { keeps: true };
   const unsure =
     origin === 'unsure' &&
-    (call === 'save' ||
+    (call !== 'overwrite' ||
       (initialiser!.isUntouched(value) && (isClassInstance(holder) || isSuspect(value))));
   if (!unsure) {
-    return {
-      expected: expectedOf(value, column.successors.get(entity) === undefined ? holder : undefined),
-    };
+    const isBuilt =
+      call !== 'save without listeners' && column.successors.get(entity) === undefined;
+    return { expected: expectedOf(value, isBuilt ? holder : undefined) };
   }
   const refusal =
     `${column.name} has a field initialiser, from which these roles may come, and they would wipe ` +

@@ -101,7 +101,7 @@ export function changeOf(column: RoleColumn, { entity, plan }: Updating, check: 
   const own = column.ownTracker(value, entity, plan.row);
   if (own) return own.plan({ check, whole: !plan.merges });
 
-  const { expected } = meaningOf(column, entity, 'save');
+  const { expected } = meaningOf(column, entity, plan.merges ? 'save' : 'save without listeners');
   const copy = new Tracker(plan.stored?.cell ?? '').assign(writeCell(value), expected);
   const change = copy.plan({ check });
   const isUnchanged = watchValue(column, entity);
