@@ -218,6 +218,7 @@ export class RespoClient {
     return this.roles[Symbol.iterator]();
   }
 
+  // Stryker disable next-line StringLiteral: it cannot put a switch into the name of a method.
   /** @internal */
   '~origin'(): Origin {
     return (

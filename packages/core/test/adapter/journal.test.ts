@@ -31,6 +31,49 @@ describe('A journal that follows statements', () => {
     ],
     ['sqlite', 'BEGIN | a | COMMIT ! {} | COMMIT ! {} | COMMIT', 'undo a, keep a'],
     ['sqlite', 'BEGIN | a | COMMIT ! {"message":"no transaction is active"} | b', 'undo a, keep b'],
+    [
+      'sqlite',
+      '/* a; */ BEGIN /* b */; | a | SAVEPOINT "s" | b |  ROLLBACK  TO  s /* c */ ;  | /**/ COMMIT',
+      'undo b, keep a',
+    ],
+    [
+      'sqlite',
+      'BEGIN | a | SAVEPOINT s | b | SAVEPOINT t | c | ROLLBACK TO s | COMMIT',
+      'undo c, undo b, keep a',
+    ],
+    [
+      'sqlite',
+      'BEGIN | a | SAVEPOINT s | b | SAVEPOINT t | RELEASE t | ROLLBACK TO s | COMMIT',
+      'undo b, keep a',
+    ],
+    [
+      'sqlite',
+      'BEGIN | SAVEPOINT s | a | SAVEPOINT s | RELEASE s | b | RELEASE s | END',
+      'keep a, keep b',
+    ],
+    [
+      'sqlite',
+      'BEGIN | a | SELECT rollback | xCOMMIT | UPDATE ! {"errno":1213,"severity":"x"} | COMMIT',
+      'keep a',
+    ],
+    ['sqlite', 'BEGIN | a | ALTER TABLE t | CREATE TABLE u | DROP TABLE u | ROLLBACK', 'undo a'],
+    ['sqlite', 'BEGIN | a | BEGIN | END TRANSACTION | b', 'keep a, keep b'],
+    ['postgres', 'BEGIN | a | BEGIN | TRUNCATE t | ABORT', 'undo a'],
+    ['postgres', 'BEGIN | a | SELECT ! {"message":"no transaction is active"} | COMMIT', 'keep a'],
+    [
+      'postgres',
+      'SELECT ! {"severity":"ERROR"} | START TRANSACTION | a | END ! {} | ABORT ! {}',
+      'undo a',
+    ],
+    ['postgres', 'BEGIN | a | ROLLBACK ! {}', 'undo a'],
+    ['postgres', 'BEGIN | a | ABORT ! {}', 'undo a'],
+    ['mysql', 'START REPLICA | a | ROLLBACK', 'keep a'],
+    [
+      'mysql',
+      'BEGIN | a | RENAME TABLE t | BEGIN | b | TRUNCATE t | BEGIN | c | DROP TABLE t; SELECT 1',
+      'keep a, keep b, keep c',
+    ],
+    ['mysql', 'BEGIN | a | CREATE TABLE t | b | ROLLBACK', 'keep a, keep b'],
     ['sqlite', 'BEGIN | a | ROLLBACK TO unseen | COMMIT', 'undo a'],
     ['sqlite', 'BEGIN; SELECT 1; COMMIT | a | SELECT 1 ! null', 'keep a'],
     [
@@ -76,6 +119,29 @@ describe('A journal that follows statements', () => {
         await fatesIn('mysql', 'BEGIN | a | UPDATE ! {"errno":1205} | COMMIT', select),
       ).to.equal('undo a');
     }
+  });
+
+  it('asks the server only after a lock timeout, and only if there is a write to undo', async () => {
+    const asked = [];
+    const select = async (sql) => (asked.push(sql), [{ whole: 0 }]);
+    await fatesIn('mysql', 'BEGIN | UPDATE ! {"errno":1205} | a | UPDATE ! {"errno":1062}', select);
+    expect(asked).to.eql([]);
+    await fatesIn('mysql', 'BEGIN | a | UPDATE ! {"errno":1205}', select);
+    expect(asked.join()).to.include('@@innodb_rollback_on_timeout');
+  });
+
+  it('believes what Postgres says that a COMMIT did, and commits at once with no journal', async () => {
+    const log = [];
+    const written = { commit: () => log.push('keep'), rollback: () => log.push('undo') };
+    for (const command of ['COMMIT', 'ROLLBACK']) {
+      const journal = new Journal(true);
+      recorder(journal)(written);
+      followSuccess({ dialect: 'postgres', journal }, 'COMMIT', command);
+    }
+    followSuccess({ dialect: 'postgres' }, 'BEGIN');
+    await followFailure({ dialect: 'postgres' }, 'COMMIT', {});
+    recorder(undefined)(written);
+    expect(log).to.eql(['keep', 'undo', 'keep']);
   });
 
   it('undoes a write that is reported after the rollback that covered it', () => {

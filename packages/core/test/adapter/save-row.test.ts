@@ -92,6 +92,26 @@ describe('saveRow', () => {
     ]);
   });
 
+  it('refuses a row that only a lock cannot see, which is row-level security on Postgres', async () => {
+    const hidden = { read: async (lock) => (lock ? undefined : ['a']), update: async () => 0 };
+    const outcomes = [];
+    for (const overrides of [
+      { ...hidden, dialect: 'postgres' },
+      { ...hidden, dialect: 'mysql' },
+      { dialect: 'postgres' },
+    ]) {
+      outcomes.push(await codeOf(saveRow(rowOf(undefined, [adding()], overrides))));
+    }
+    expect(outcomes).to.eql(['ERR_RESPO_UNSAFE_SAVE', 'no error', 'no error']);
+    expect(await saveRow(rowOf(['c'], [adding()], { dialect: 'postgres' }))).to.eql(['c']);
+  });
+
+  it('does not take an assignment for written while a cell holds something else', async () => {
+    const trackers = [new Tracker('').assign('a'), new Tracker('').assign('b')];
+    const row = rowOf(['a', 'x'], trackers, { update: async () => 0 });
+    expect(await codeOf(saveRow(row))).to.equal('ERR_RESPO_UNSAFE_SAVE');
+  });
+
   it('marks its edits as on their way, and leaves the outcome to the journal', async () => {
     const [tracker, journal] = [adding(), new Journal(true)];
     const update = async () => Number(edit(tracker, '-b').isChanged);

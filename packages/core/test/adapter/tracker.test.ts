@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { expectedOf, Tracker } from '@respo/core/adapter';
-import { edit } from './site';
+import { expectedOf, modelCheck, Tracker } from '@respo/core/adapter';
+import { edit, model } from './site';
 
 const shown = (tracker) => tracker.client.toString();
 /** Saves over `cell`, and returns the write for a transaction to keep or undo. */
@@ -144,6 +144,32 @@ describe('Tracker', () => {
     const tracker = edit(new Tracker('a'), '+b');
     expect(tracker.expected.cell).to.equal('a');
     expect(tracker.assign('c').expected).to.equal(undefined);
+  });
+
+  it('writes an assignment without reading the row only if nothing depends on that', () => {
+    const [check, expected] = [modelCheck({ model }), { cell: 'a', refusal: 'stale' }];
+    const plans = [
+      new Tracker('').assign('b').plan({ check }),
+      new Tracker('').assign('x').plan({ check }),
+      new Tracker('').assign('b', expected).plan(),
+      new Tracker('').assign('b').plan({ expected }),
+    ];
+    expect(plans.map(({ replacement }) => replacement)).to.eql([
+      'b',
+      undefined,
+      undefined,
+      undefined,
+    ]);
+    for (const plan of plans.slice(2)) {
+      expect([plan.applyTo('a'), plan.applyTo('b')]).to.eql(['b', 'b']);
+      expect(() => plan.applyTo('c')).to.throw('stale');
+    }
+  });
+
+  it('keeps through a preview the roles that it showed before', () => {
+    const tracker = new Tracker('a');
+    tracker.preview('a,b')();
+    expect([shown(tracker), edit(tracker, '-b').isChanged]).to.eql(['a', false]);
   });
 
   it('keeps what a preview brought only if a write confirms it', () => {

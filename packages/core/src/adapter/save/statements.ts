@@ -12,8 +12,17 @@ export interface Session {
   select(sql: string): Promise<readonly Record<string, unknown>[]>;
 }
 
-const CONTROL =
-  /^\s*(BEGIN|START|COMMIT|END|ROLLBACK|ABORT|SAVEPOINT|RELEASE|ALTER|CREATE|DROP|RENAME|TRUNCATE)\b/i;
+/** Tracing libraries put a comment before or after each statement. */
+const COMMENT = /\/\*(?:[^*]|\*(?!\/))*\*\//g;
+
+const CONTROL = new RegExp(
+  `^(?:\\s|${COMMENT.source})*` +
+    '(BEGIN|START|COMMIT|END|ROLLBACK|ABORT|SAVEPOINT|RELEASE|ALTER|CREATE|DROP|RENAME|TRUNCATE)\\b',
+  'i',
+);
+
+const DDL = new Set(['ALTER', 'CREATE', 'DROP', 'RENAME', 'TRUNCATE']);
+const ENDS = new Set(['COMMIT', 'END', 'ROLLBACK', 'ABORT']);
 
 /** Deadlock, a row changed under `innodb_snapshot_isolation`, and a full lock table. */
 const MYSQL_ROLLS_BACK = new Set<unknown>([1213, 1020, 1206]);
@@ -22,13 +31,13 @@ const MYSQL_LOCK_TIMEOUT = 1205;
 /** Follows a statement that has succeeded. `command` is what Postgres says that it did. */
 export function followSuccess({ dialect, journal }: Session, sql: string, command?: unknown): void {
   const verb = verbOf(sql);
-  const isDdl = /^(ALTER|CREATE|DROP|RENAME|TRUNCATE)$/.test(verb);
+  const isDdl = DDL.has(verb);
   if (isDdl) forgetColumnTypes();
   if (!journal) return;
   const { isAborted } = journal;
   journal.isAborted = false;
   if (isDdl) {
-    if (dialect === 'mysql' && !/^\s*\w+\s+TEMPORARY\b/i.test(sql)) journal.commit();
+    if (dialect === 'mysql' && wordsOf(sql)?.[1] !== 'TEMPORARY') journal.commit();
     return;
   }
   const words = verb === '' ? undefined : wordsOf(sql);
@@ -57,7 +66,7 @@ export async function followFailure(session: Session, sql: string, error: unknow
   if (dialect === 'sqlite' && /no transaction is active/.test(String(message)))
     return journal.rollback();
   // Most likely the connection is gone. But a COMMIT can be tried again, and a savepoint be misspelt.
-  if (/^(COMMIT|END|ROLLBACK|ABORT)$/.test(verbOf(sql))) journal.doubt();
+  if (ENDS.has(verbOf(sql))) journal.doubt();
   if (dialect === 'postgres' && severity !== undefined) journal.isAborted = true;
   if (dialect !== 'mysql') return;
   if (MYSQL_ROLLS_BACK.has(errno)) journal.rollback();
@@ -70,9 +79,9 @@ function verbOf(sql: string): string {
   return CONTROL.exec(sql)?.[1]!.toUpperCase() ?? '';
 }
 
-/** The words of one statement, without quotes. Nothing for a script of several. */
+/** The words of one statement, without quotes and comments. Nothing for a script of several. */
 function wordsOf(sql: string): string[] | undefined {
-  const [statement, ...rest] = sql.split(';');
+  const [statement, ...rest] = sql.replace(COMMENT, ' ').split(';');
   if (rest.join('').trim() !== '') return undefined;
   return statement!.toUpperCase().replace(/["`]/g, '').trim().split(/\s+/);
 }
