@@ -32,11 +32,6 @@ export class BitRows {
     return (words[words[row + (bit >> 8)]! + ((bit >> 5) & 7)]! >> bit) & 1;
   }
 
-  /** Whether any of these rows has a bit. */
-  any(rows: readonly number[], bit: number): boolean {
-    return rows.some((row) => this.get(row, bit) === 1);
-  }
-
   #take(count: number): number {
     const start = this.#used;
     if ((this.#used += count) > this.#words.length) {

@@ -1,5 +1,5 @@
 import { brand } from './brand.js';
-import { cellOf } from './cell.js';
+import { cellOf, splitCell } from './cell.js';
 import { RespoError, show } from './errors.js';
 import type { Lookup } from './lookup.js';
 import { lookupOf, type RespoModel } from './model.js';
@@ -68,6 +68,9 @@ function cellIn(client: RespoClient): ParsedCell {
   return keptCell(client) || parseCell(client['stored']);
 }
 
+/** Roles in any form, or none. */
+type Roles = RespoClient | string | readonly string[] | null | undefined;
+
 /** The roles of one user: what a roles column holds, and what checks are asked of. */
 export class RespoClient {
   /** The stored form, and all that a client is. A Proxy or a clone has none of the private fields. */
@@ -106,18 +109,32 @@ export class RespoClient {
     else this.stored = (this.#cell = parseCell(cellOf(stored ?? ''))).tidy;
   }
 
-  /** A client with these roles, each checked as by `addRole`. */
+  /**
+   * A client with these roles, each checked as by `addRole`. With `by`, the roles of whoever gives
+   * them, as in an invitation, it throws unless those can assign each.
+   */
   static of<Role extends string>(
     roles: readonly NoInfer<Role>[],
     model: RespoModel<Role>,
+    options: { readonly by?: Roles } = {},
   ): RespoClient {
     const lookup = lookupOf(model);
+    // A misspelt `by`, or roles in the place of the options, must not turn the check off.
+    const isChecked = Object.keys(options).length || 'by' in options;
     const names: string[] = [];
     for (const role of new Set(listOf(roles))) {
+      if (isChecked && !RespoClient.union(options.by).canAssign(role, model)) {
+        throw new RespoError('ERR_RESPO_NOT_ALLOWED', `Cannot assign role "${role}".`);
+      }
       lookup.checkConstraints(role, names);
       names.push(role);
     }
     return new RespoClient(names);
+  }
+
+  /** A new client, tied to no row, with the roles of all these. It checks them against no model. */
+  static union(...all: readonly Roles[]): RespoClient {
+    return new RespoClient(all.map((roles) => cellOf(roles ?? '')).join());
   }
 
   /** The names as held, in stored order. */
@@ -145,9 +162,9 @@ export class RespoClient {
     model: RespoModel<Role>,
   ): boolean {
     const lookup = lookupOf(model);
-    // A misspelt revocation must not pass for a finished one.
-    if (!this.roles.includes(role)) lookup.role(lookup.current(role));
     const current = lookup.current(role);
+    // A misspelt revocation must not pass for a finished one.
+    if (!this.roles.includes(role)) lookup.role(current);
     const kept = this.roles.filter((name) => lookup.current(name) !== current);
     const changed = kept.length < this.roles.length;
     change(this, kept, changed && { role: current, add: false, lookup });
@@ -161,10 +178,9 @@ export class RespoClient {
     options?: { readonly direct?: boolean },
   ): boolean {
     const lookup = lookupOf(model);
-    const index = lookup.role(role);
     return options?.direct
-      ? lookup.resolve(this.roles).includes(index)
-      : lookup.has(cellIn(this), lookup.roleBit(index));
+      ? lookup.resolve(this.roles).includes(lookup.role(role))
+      : lookup.has(cellIn(this), lookup.roleBit(lookup.role(role)));
   }
 
   /** Whether any held role grants a permission. */
@@ -182,6 +198,17 @@ export class RespoClient {
   ): readonly Permission[] {
     const lookup = lookupOf(model);
     return lookup.permissionsOf(lookup.resolve(this.roles)) as Permission[];
+  }
+
+  /** Whether any held role may give a role and take it away, by the policy's `assigns`. */
+  canAssign<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
+    const lookup = lookupOf(model);
+    return lookup.has(cellIn(this), lookup.assignBit(lookup.role(role)));
+  }
+
+  /** All the roles that the held ones can assign, sorted: the options of a form. */
+  assignable<Role extends string>(model: RespoModel<Role>): readonly Role[] {
+    return (lookupOf(model).data.roles as Role[]).filter((role) => this.canAssign(role, model));
   }
 
   /** The held names that the model lacks. They grant nothing, and a save keeps them. */
@@ -210,7 +237,7 @@ export class RespoClient {
 
   /** The names, so that an entity's JSON shows an array. */
   toJSON(): string[] {
-    return cellIn(this).names();
+    return splitCell(cellIn(this).tidy);
   }
 
   /** The names as held, for `for...of`, a spread or a GraphQL list. */

@@ -1,4 +1,5 @@
 import { BitRows } from './bit-rows.js';
+import { splitCell } from './cell.js';
 import { RespoError, show } from './errors.js';
 import type { ModelData } from './model-data.js';
 import { NameIndex } from './name-index.js';
@@ -14,9 +15,9 @@ export class Lookup {
   readonly #roles: NameIndex;
   readonly #permissions: NameIndex;
   readonly #formerNames: Map<string, number>;
-  /** A row for each role that was asked about: a bit for each permission, then one for each role. */
+  /** A row for each role that was asked about: a bit for each permission, then `roleBit`s, then `assignBit`s. */
   readonly #bits: BitRows;
-  readonly #rows: Int32Array;
+  readonly #rows: number[] = [];
 
   declare readonly data: ModelData;
 
@@ -25,8 +26,7 @@ export class Lookup {
     this.#roles = new NameIndex(data.roles);
     this.#permissions = new NameIndex(data.permissions);
     this.#formerNames = new Map(data.formerNames);
-    this.#bits = new BitRows(this.roleBit(data.roles.length));
-    this.#rows = new Int32Array(data.roles.length);
+    this.#bits = new BitRows(this.assignBit(data.roles.length));
   }
 
   isRole(name: unknown): boolean {
@@ -47,20 +47,6 @@ export class Lookup {
     return this.#permissions.get(name) ?? this.#unknown('PERMISSION', name, this.data.permissions);
   }
 
-  /** Throws unless the program names a role or a permission. */
-  checkName(name: unknown): void {
-    if (this.isRole(name) || this.isPermission(name)) return;
-    const { format, roles, permissions } = this.data;
-    // Which of the two was meant decides the error's code. Only in format 1 does a dot tell.
-    const isPermission =
-      typeof name === 'string' &&
-      (format === 1
-        ? name.includes('.')
-        : this.isPermission(nearestName(name, [...roles, ...permissions])));
-    if (isPermission) this.permission(name);
-    this.role(name);
-  }
-
   /** The index of the role that a stored name stands for, if any. */
   stored(name: string): number | undefined {
     return this.#roles.get(name) ?? this.#formerNames.get(name);
@@ -73,7 +59,7 @@ export class Lookup {
 
   /** Today's name for a stored one. An unknown name stays as it is. */
   current(name: string): string {
-    return this.data.roles[this.stored(name) ?? -1] ?? name;
+    return this.data.roles[this.stored(name)!] ?? name;
   }
 
   /** The bit that says whether a role is held. A permission's bit is its index. */
@@ -81,14 +67,19 @@ export class Lookup {
     return this.data.permissions.length + role;
   }
 
+  /** The bit that says whether a role may be assigned. */
+  assignBit(role: number): number {
+    return this.roleBit(this.data.roles.length + role);
+  }
+
   /** Whether any role of a cell has a bit. Every check of a client comes here. */
   has(cell: ParsedCell, bit: number): boolean {
-    if (cell.lookupId !== this.#id) this.#bind(cell);
+    if (cell.lookup !== this.#id) this.#bind(cell);
     const bits = this.#bits;
     // Reading three rows, empty ones too, costs less than a loop whose length the CPU cannot guess.
-    const found =
-      bits.get(cell.first, bit) | bits.get(cell.second, bit) | bits.get(cell.third, bit);
-    return cell.others === undefined ? found === 1 : found === 1 || bits.any(cell.others, bit);
+    let found = bits.get(cell.row1, bit) | bits.get(cell.row2, bit) | bits.get(cell.row3, bit);
+    if (cell.rows) for (const row of cell.rows) found |= bits.get(row, bit);
+    return found === 1;
   }
 
   grants(role: number, permission: number): boolean {
@@ -102,20 +93,22 @@ export class Lookup {
 
   /** The sorted permissions that these roles grant between them. */
   permissionsOf(roles: readonly number[]): string[] {
-    const indexes = new Set(roles.flatMap((role) => unpack(this.data.grants[role]!)));
-    return [...indexes].map((index) => this.data.permissions[index]!).sort();
+    return [...new Set(roles.flatMap((role) => unpack(this.data.grants[role]!)))]
+      .map((index) => this.data.permissions[index]!)
+      .sort();
   }
 
   /** Two roles of one exclusive group, the first through `role` and the second through `others`. */
   conflict(role: number, others: readonly number[]): [string, string] | undefined {
     for (const group of this.data.exclusive) {
       // The compiler lets no role hold two of one group.
-      const mine = group.find((member) => this.holds(role, member));
-      if (mine === undefined) continue;
-      const theirs = group.find(
-        (member) => member !== mine && others.some((other) => this.holds(other, member)),
-      );
-      if (theirs !== undefined) return [this.data.roles[mine]!, this.data.roles[theirs]!];
+      for (const mine of group.filter((member) => this.holds(role, member))) {
+        for (const theirs of group) {
+          if (theirs !== mine && others.some((other) => this.holds(other, theirs))) {
+            return [this.data.roles[mine]!, this.data.roles[theirs]!];
+          }
+        }
+      }
     }
     return undefined;
   }
@@ -132,16 +125,17 @@ export class Lookup {
   }
 
   #bind(cell: ParsedCell): void {
-    const rows = this.resolve(cell.names()).map((role) => this.#row(role));
-    [cell.first = 0, cell.second = 0, cell.third = 0] = rows;
-    cell.others = rows.length > 3 ? rows.slice(3) : undefined;
-    cell.lookupId = this.#id;
+    const rows = this.resolve(splitCell(cell.tidy)).map((role) => this.#row(role));
+    [cell.row1 = 0, cell.row2 = 0, cell.row3 = 0] = rows;
+    cell.rows = rows.length > 3 && rows.slice(3);
+    cell.lookup = this.#id;
   }
 
   #row(role: number): number {
     return (this.#rows[role] ||= this.#bits.add([
       ...unpack(this.data.grants[role]!),
       ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
+      ...unpack(this.data.assigns?.[role] ?? '').map((other) => this.assignBit(other)),
     ]));
   }
 

@@ -7,7 +7,7 @@ import type { PackedSet } from './packed-set.js';
  * reader for the earlier ones. Numbers and sets index `roles` or `permissions`; every list is sorted.
  */
 export interface ModelData {
-  /** Both have the same fields. Format 1 has only classic names, so that every release reads it. */
+  /** Format 1 has only classic names and no `assigns`, so that every release reads it. */
   readonly format: 1 | 2;
   readonly roles: readonly string[];
   /** With each `<collection>.all`. */
@@ -25,6 +25,8 @@ export interface ModelData {
   /** Groups of roles of which nobody may hold two. */
   readonly exclusive: readonly (readonly number[])[];
   readonly descriptions: readonly (readonly [name: string, text: string])[];
+  /** For each role, the roles that it may give and take away. Absent unless the policy has `assigns`. */
+  readonly assigns?: readonly PackedSet[];
   readonly checksum: number;
 }
 
@@ -40,16 +42,20 @@ const FIELDS = [
   'formerNames',
   'exclusive',
   'descriptions',
+  'assigns',
 ] as const;
 
 /**
  * FNV-1a over the UTF-16 units of the fields as one JSON array. One flipped bit in a set would be a
  * wrong answer that no check of the shape could see. It finds accidents; it is no signature.
- * From format 2 on, the array starts with the format.
+ * From format 2 on, the array starts with the format. An absent field is left out of it.
  */
 export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
-  const values = FIELDS.map((field) => data[field]);
-  const text = JSON.stringify(data.format > 1 ? [data.format, ...values] : values);
+  const text = JSON.stringify(
+    [data.format > 1 && data.format, ...FIELDS.map((field) => data[field])].filter(
+      (value) => value,
+    ),
+  );
   let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return hash >>> 0;
@@ -57,16 +63,20 @@ export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
 
 /** Returns a copy of `input` that shares nothing with it, or throws if it is not whole. */
 export function readModelData(input: unknown): ModelData {
-  const { format, checksum } = (input ?? {}) as { format?: unknown; checksum?: unknown };
+  const format = (input as { format?: unknown } | undefined)?.format;
   let problem = 'is damaged';
   if (format === 1 || format === 2) {
     try {
-      const fields = FIELDS.map((field) => [field, copy((input as ModelData)[field])]);
-      const data = { format, ...Object.fromEntries(fields), checksum } as ModelData;
+      const data = Object.fromEntries(
+        (['format', ...FIELDS, 'checksum'] as const)
+          .filter((field) => field in (input as ModelData))
+          .map((field) => [field, copy((input as ModelData)[field])]),
+      ) as unknown as ModelData;
       // Role names go into SQL and cells, so they are checked whatever the checksum says.
-      const names = [...data.roles, ...data.formerNames.map(([name]) => name)];
-      const pattern = format === 1 ? CLASSIC_ROLE : ROLE_NAME;
-      if (checksumOf(data) === checksum && names.every((name) => pattern.test(name))) return data;
+      const isSafe = [...data.roles, ...data.formerNames.map(([name]) => name)].every((name) =>
+        (format > 1 ? ROLE_NAME : CLASSIC_ROLE).test(name),
+      );
+      if (isSafe && checksumOf(data) === data.checksum) return data;
     } catch {
       // A field of the wrong type is damage like any other.
     }

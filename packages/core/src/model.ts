@@ -3,6 +3,7 @@ import { RespoError, show } from './errors.js';
 import { Lookup } from './lookup.js';
 import { readModelData } from './model-data.js';
 import { constantOf, type Constants } from './names.js';
+import { nearestName } from './nearest-name.js';
 
 /**
  * The indexes behind a model, for the rest of this package. Throws if `model` is not one.
@@ -81,7 +82,16 @@ export class RespoModel<Role extends string = string, Permission extends string 
 
   /** The policy's description of a role or a permission, if it gives one. */
   describe(name: Role | Permission): string | undefined {
-    this.#lookup.checkName(name);
+    if (!this.#lookup.isRole(name) && !this.#lookup.isPermission(name)) {
+      // Which of the two was meant decides the error's code. Only in format 1 does a dot tell.
+      const isPermission =
+        typeof name === 'string' &&
+        (this.#lookup.data.format > 1
+          ? this.isPermission(nearestName(name, [...this.roles, ...this.permissions]))
+          : name.includes('.'));
+      if (isPermission) this.#lookup.permission(name);
+      this.#lookup.role(name);
+    }
     return (this.#descriptions ??= new Map(this.#lookup.data.descriptions)).get(name);
   }
 
@@ -99,6 +109,7 @@ function twinOf(model: RespoModel): RespoModel {
 }
 
 function constants<Name extends string>(names: readonly Name[]): Constants<Name> {
-  const entries = names.map((name) => [constantOf(name), name]);
-  return Object.freeze(Object.fromEntries(entries)) as Constants<Name>;
+  return Object.freeze(
+    Object.fromEntries(names.map((name) => [constantOf(name), name])),
+  ) as Constants<Name>;
 }

@@ -1,30 +1,18 @@
 import { splitCell } from './cell.js';
 
 /** A stored cell, read. Clients share it, so a role change takes another and never alters this one. */
-export class ParsedCell {
+export interface ParsedCell {
+  readonly text: string;
   /** The stored form. */
-  declare readonly tidy: string;
-  declare readonly text: string;
+  readonly tidy: string;
 
   // What the names mean in the model that was asked last; `Lookup` alone reads and writes these.
   // They are numbers, so that a cell in the cache keeps no model alive.
-  lookupId = 0;
-  first = 0;
-  second = 0;
-  third = 0;
-  others: readonly number[] | undefined;
-
-  constructor(text: string) {
-    this.text = text;
-    const tidy = splitCell(text).join();
-    // Nearly every cell is tidy, and then one copy of its text is enough.
-    this.tidy = tidy === text ? text : tidy;
-  }
-
-  /** Made anew each time: kept, the names would be most of what the cache holds. */
-  names(): string[] {
-    return this.tidy ? this.tidy.split(',') : [];
-  }
+  lookup: number;
+  row1: number;
+  row2: number;
+  row3: number;
+  rows: readonly number[] | false;
 }
 
 /** The cache is emptied when it outgrows this many characters, each cell counting for 64 more. */
@@ -44,15 +32,26 @@ export function parseCell(text: string): ParsedCell {
     slot = (slot * 31 + text.charCodeAt(at)) & (SLOTS - 1);
   }
   const guess = bySample[slot];
-  return guess !== undefined && guess.text === text ? guess : find(text, slot);
+  return guess?.text === text ? guess : find(text, slot);
 }
 
 function find(text: string, slot: number): ParsedCell {
   let cell = byText.get(text);
   if (!cell) {
     // A copy, since `text` may be a slice that keeps a whole response or file alive.
-    cell = new ParsedCell(JSON.parse(JSON.stringify(text)) as string);
-    byText.set(cell.text, cell);
+    text = JSON.parse(JSON.stringify(text)) as string;
+    const tidy = splitCell(text).join();
+    // Nearly every cell is tidy, and then one copy of its text is enough.
+    cell = {
+      text,
+      tidy: tidy === text ? text : tidy,
+      lookup: 0,
+      row1: 0,
+      row2: 0,
+      row3: 0,
+      rows: false,
+    };
+    byText.set(text, cell);
     size += text.length + 64;
   }
   bySample[slot] = cell;

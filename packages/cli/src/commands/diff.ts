@@ -30,6 +30,7 @@ export function diff(
       const lines = [
         `${out.style('bold', role)}: ${status}${from ? ` from ${from}` : ''}`,
         ...signed('role ', change.gainedRoles, change.lostRoles),
+        ...signed('assigns ', change.gainedAssigns ?? [], change.lostAssigns ?? []),
         ...signed('never held with ', gainedConflicts, lostConflicts),
         ...signed('', change.gained, change.lost),
       ];

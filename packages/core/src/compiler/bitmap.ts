@@ -22,6 +22,13 @@ export class Bitmap {
     return ((this.#bytes[index >> 3]! >> (index & 7)) & 1) === 1;
   }
 
+  /** Whether it has every index of `other`. */
+  hasAll(other: Bitmap): boolean {
+    const [mine, theirs] = [this.#words, other.#words];
+    for (let at = (other.#end - 1) >> 2; at >= 0; at--) if (theirs[at]! & ~mine[at]!) return false;
+    return true;
+  }
+
   add(index: number): void {
     this.#bytes[index >> 3]! |= 1 << (index & 7);
     this.#end = Math.max(this.#end, (index >> 3) + 1);

@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../errors.js';
 import type { RespoModel } from '../model.js';
+import { resolveAssigns, warnOfWaysUp } from './link/assigns.js';
 import { buildModel } from './link/build-model.js';
 import { checkConstraints } from './link/constraints.js';
 import { orderRoles } from './link/hierarchy.js';
@@ -18,7 +19,10 @@ export function compileTree(
   const policy = linkPolicy(readPolicy(root, report), report);
   const order = orderRoles(policy.roles, report);
   checkConstraints(policy, order, report);
-  const model = buildModel(policy, order, report);
+  const assigns = resolveAssigns(policy, order);
+  const model = buildModel(policy, order, assigns, report);
+  // An error may have cost a list one of its roles.
+  if (assigns && report.errors === 0) warnOfWaysUp(policy, assigns, model, report);
   runPolicyTests(policy, model, report);
   for (const warning of report.finish()) onWarning?.(warning);
   return model;

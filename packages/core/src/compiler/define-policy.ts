@@ -31,6 +31,8 @@ type Wildcard<Permission> =
 
 type Granted<Permission> = OneOrMany<NoInfer<Permission | All<Permission> | Wildcard<Permission>>>;
 
+type Assigned<Role> = OneOrMany<NoInfer<Role> | '*'>;
+
 /** A policy as an object: the shape of the policy file, in which only declared names can be used. */
 export interface Policy<Role extends string = string, Permission extends string = string> {
   readonly permissions: readonly (
@@ -45,6 +47,8 @@ export interface Policy<Role extends string = string, Permission extends string 
     readonly description?: string;
     readonly include?: OneOrMany<NoInfer<Role>>;
     readonly permissions?: Granted<Permission>;
+    /** The roles that a holder may give and take away; `'*'` is all. */
+    readonly assigns?: Assigned<Role>;
     readonly renamed_from?: OneOrMany<string>;
   }[];
   readonly constraints?: readonly { readonly exclusive: readonly NoInfer<Role>[] }[];
@@ -52,6 +56,8 @@ export interface Policy<Role extends string = string, Permission extends string 
     readonly roles: OneOrMany<NoInfer<Role>>;
     readonly can?: Granted<Permission>;
     readonly cannot?: Granted<Permission>;
+    readonly can_assign?: Assigned<Role>;
+    readonly cannot_assign?: Assigned<Role>;
   }[];
   readonly [extension: `x-${string}`]: unknown;
 }

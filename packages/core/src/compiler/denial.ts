@@ -36,6 +36,7 @@ export function isDeniedName(name: string, nearest: string): boolean {
 /** Whether an unknown key reads as a denial. */
 export function isDenyingKey(key: string): boolean {
   return (
-    isDeniedName(key, 'include permissions can') || wordsOf(key).some((word) => REMOVAL.test(word))
+    isDeniedName(key, 'include permissions can assign assigns assignable') ||
+    wordsOf(key).some((word) => REMOVAL.test(word))
   );
 }

@@ -23,7 +23,8 @@ export type DiagnosticCode =
   | 'test-failed'
   | 'implicit-all'
   | 'missing-comma'
-  | 'repeated';
+  | 'repeated'
+  | 'way-up';
 
 /** The place of a problem that concerns the whole policy. */
 export const START: Located = { offset: 0 };

@@ -14,6 +14,7 @@ const byName = (a: readonly [string, unknown], b: readonly [string, unknown]): n
 export function buildModel(
   policy: LinkedPolicy,
   order: readonly number[],
+  assigns: readonly Bitmap[] | undefined,
   report: Report,
 ): RespoModel {
   const { roles, roleTable, permissionTable } = policy;
@@ -46,8 +47,12 @@ export function buildModel(
   });
 
   const groups = policy.constraints.map((group) => [...group.keys()].sort((a, b) => a - b));
+  const testsAssigns = policy.tests.some(
+    (test) => test.canAssign.size + test.cannotAssign.size > 0,
+  );
+  const isClassic = roleTable.isClassic && permissionTable.isClassic && !assigns && !testsAssigns;
   const data = {
-    format: roleTable.isClassic && permissionTable.isClassic ? (1 as const) : (2 as const),
+    format: isClassic ? (1 as const) : (2 as const),
     roles: roleTable.names,
     permissions: permissionTable.names,
     grants,
@@ -66,6 +71,7 @@ export function buildModel(
       .sort(byName)
       .map(([, group]) => group),
     descriptions: roleTable.descriptions.concat(permissionTable.descriptions).sort(byName),
+    ...(assigns && { assigns: assigns.map(packed) }),
   };
   return RespoModel.fromJSON({ ...data, checksum: checksumOf(data) });
 }

@@ -11,7 +11,9 @@ export interface LinkedRole {
   /** The included roles by index, each with the place that names it. */
   readonly includes: Map<number, Text>;
   readonly grants: readonly Span[];
-  /** False if an error may have cost it a permission. */
+  /** The roles under its own `assigns`, if it has that key. */
+  readonly assigns: ReadonlyMap<Span, Text> | undefined;
+  /** False if an error may have cost it a permission, or a role to assign. */
   whole: boolean;
 }
 
@@ -19,6 +21,8 @@ export interface LinkedTest {
   readonly roles: readonly number[];
   readonly can: ReadonlyMap<Span, Text>;
   readonly cannot: ReadonlyMap<Span, Text>;
+  readonly canAssign: ReadonlyMap<Span, Text>;
+  readonly cannotAssign: ReadonlyMap<Span, Text>;
 }
 
 /** A policy with indexes for its names. Whatever had an error is left out. */
@@ -59,6 +63,9 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
     return found;
   }
 
+  const assigned = (names: readonly Text[]): Map<Span, Text> =>
+    link(names, (name) => roleTable.span(name), 'warn');
+
   const withPrinciple = new Set(policy.principles.list.map(({ when }) => when?.text));
   function granted(names: readonly Text[]): Span[] {
     const spans = link(names, toSpan, 'error');
@@ -87,17 +94,19 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
   }
 
   const roles = new Array<LinkedRole>(roleTable.names.length);
-  for (const { name, include, permissions, whole } of policy.roles ?? []) {
+  for (const { name, include, permissions, assigns: listed, whole } of policy.roles ?? []) {
     const [includes, grants] = [link(include, toRole, 'warn'), granted(permissions)];
+    const assigns = listed && assigned(listed);
     const index = name && roleTable.indexOf(name.text);
     if (index === undefined) continue;
     const isWhole =
       whole &&
       principlesAreWhole &&
       grants.length === permissions.length &&
-      include.every(({ text }) => roleTable.indexOf(text) !== undefined);
+      include.every(({ text }) => roleTable.indexOf(text) !== undefined) &&
+      (listed ?? []).every((each) => roleTable.span(each));
     if (roles[index]) roles[index].whole = false;
-    else roles[index] = { name: name!, includes, grants, whole: isWhole };
+    else roles[index] = { name: name!, includes, grants, assigns, whole: isWhole };
   }
 
   const constraints = policy.constraints.map((group) => link(group, toRole, 'error'));
@@ -105,9 +114,10 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
   const tests = policy.tests.flatMap((test) => {
     const held = [...link(test.roles, toRole, 'warn').keys()];
     const [can, cannot] = [link(test.can, toSpan, 'warn'), link(test.cannot, toSpan, 'warn')];
+    const [canAssign, cannotAssign] = [assigned(test.can_assign), assigned(test.cannot_assign)];
     const isWhole =
       test.whole && test.roles.every(({ text }) => roleTable.indexOf(text) !== undefined);
-    return isWhole ? [{ roles: held, can, cannot }] : [];
+    return isWhole ? [{ roles: held, can, cannot, canAssign, cannotAssign }] : [];
   });
 
   // Where a whole section is missing, that is the one error.

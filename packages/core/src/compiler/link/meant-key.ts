@@ -5,6 +5,8 @@ import { isDenyingKey } from '../denial.js';
 const SYNONYMS: readonly (readonly [RegExp, string])[] = [
   [/^(inherits?|extends?|parents?|roles)$/, 'include'],
   [/^(can|allow|grants?|perms)$/, 'permissions'],
+  [/^((can|may)[_ -]?[aA]ssign|assignable|manages)$/, 'assigns'],
+  [/^(assigns?|assignable)$/, 'can_assign'],
   [/^(id|role)$/, 'name'],
   [/^(desc|doc|title)$/, 'description'],
   [/^(alias|aliases|formerly)$/, 'renamed_from'],
@@ -20,9 +22,13 @@ const REVERSED = /.([_ -](by|in|into|to|as)|By|In|Into|To|As)$/;
 
 /** The key that an unknown one stands for, unless following that guess could turn its sense around. */
 export function meantKey<Key extends string>(typed: string, keys: readonly Key[]): Key | undefined {
-  if (isDenyingKey(typed)) return keys.find((key) => FORBIDDING.includes(key));
-  const synonym = SYNONYMS.find(([pattern]) => pattern.test(typed))?.[1];
-  const known = keys.find((key) => key === synonym);
+  if (isDenyingKey(typed)) {
+    const forbidding = /assign/i.test(typed) ? ['cannot_assign'] : FORBIDDING;
+    return keys.find((key) => forbidding.includes(key));
+  }
+  const known = keys.find((key) =>
+    SYNONYMS.some(([pattern, meant]) => meant === key && pattern.test(typed)),
+  );
   if (known || REVERSED.test(typed)) return known;
   const nearest = nearestName(typed.slice(0, 40), keys) as Key | undefined;
   // A key with a word more, such as `hidden_permissions`, is no slip.

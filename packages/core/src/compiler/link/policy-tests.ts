@@ -3,36 +3,58 @@ import { explain } from '../review/explain.js';
 import type { LinkedPolicy } from './link-policy.js';
 import type { Span } from '../bitmap.js';
 import type { Report } from '../report.js';
+import type { Text } from '../tree.js';
 
 /** Runs the tests that a policy holds. */
 export function runPolicyTests(policy: LinkedPolicy, model: RespoModel, report: Report): void {
   const lookup = lookupOf(model);
   const damaged = [...policy.roles.keys()].filter((role) => !policy.roles[role]!.whole);
-  for (const { roles, can, cannot } of policy.tests) {
+  for (const { roles, can, cannot, canAssign, cannotAssign } of policy.tests) {
     const names = roles.map((role) => model.roles[role]!);
-    const subject = `Test failed: the roles [${names.join(', ')}]`;
-    /** The first permission of a span for which the answer is `granted`. */
-    const find = ({ start, end }: Span, granted: boolean): string | undefined => {
-      for (let index = start; index < end; index++) {
-        if (roles.some((role) => lookup.grants(role, index)) === granted)
-          return model.permissions[index];
+    const grants = (index: number): boolean => roles.some((role) => lookup.grants(role, index));
+    const assigns = (index: number): boolean => grants(lookup.assignBit(index));
+    /** Reports, for each entry of a list, the first index that it covers and that `isWrong`. */
+    const check = (
+      list: ReadonlyMap<Span, Text>,
+      isWrong: (index: number) => boolean,
+      fault: (index: number) => string,
+    ): void => {
+      for (const [{ start, end }, at] of list) {
+        let index = start;
+        while (index < end && !isWrong(index)) index++;
+        if (index === end) continue;
+        report.error(
+          'test-failed',
+          at,
+          `Test failed: the roles [${names.join(', ')}] ${fault(index)}`,
+        );
       }
-      return undefined;
     };
 
-    for (const [span, at] of cannot) {
-      const permission = find(span, true);
-      if (!permission) continue;
-      const chain = explain(model, names, permission).path.join(' -> ');
-      report.error('test-failed', at, `${subject} grant "${permission}", through ${chain}.`);
-    }
-    // A permission that another error has cost is not a second error.
+    check(cannot, grants, (index) => {
+      const permission = model.permissions[index]!;
+      return `grant "${permission}", through ${explain(model, names, permission).path.join(' -> ')}.`;
+    });
+    check(cannotAssign, assigns, (index) => {
+      const lister = policy.roles.find(
+        ({ assigns: listed }, other) =>
+          roles.some((role) => lookup.holds(role, other)) &&
+          [...(listed?.keys() ?? [])].some(({ start, end }) => start <= index && index < end),
+      );
+      return `can assign "${model.roles[index]}", by the "assigns" of "${lister!.name.text}".`;
+    });
+    // What another error has cost is not a second error.
     if (roles.some((role) => damaged.some((other) => lookup.holds(role, other)))) continue;
-    for (const [span, at] of can) {
-      const permission = find(span, false);
-      if (!permission) continue;
-      const message = `${subject} do not grant "${permission}". Grant it, or correct the test.`;
-      report.error('test-failed', at, message);
-    }
+    check(
+      can,
+      (index) => !grants(index),
+      (index) => `do not grant "${model.permissions[index]}". Grant it, or correct the test.`,
+    );
+    check(
+      canAssign,
+      (index) => !assigns(index),
+      (index) =>
+        `cannot assign "${model.roles[index]}". List it under "assigns", or correct the test.`,
+    );
   }
 }

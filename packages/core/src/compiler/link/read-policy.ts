@@ -16,11 +16,15 @@ export const SHAPES = {
   principle: { noun: 'a principle', keys: ['when', 'then'], required: ['when', 'then'] },
   role: {
     noun: 'a role',
-    keys: ['name', 'description', 'include', 'permissions', 'renamed_from'],
+    keys: ['name', 'description', 'include', 'permissions', 'assigns', 'renamed_from'],
     required: ['name'],
   },
   constraint: { noun: 'a constraint', keys: ['exclusive'], required: ['exclusive'] },
-  test: { noun: 'a test', keys: ['roles', 'can', 'cannot'], required: ['roles'] },
+  test: {
+    noun: 'a test',
+    keys: ['roles', 'can', 'cannot', 'can_assign', 'cannot_assign'],
+    required: ['roles'],
+  },
 } as const;
 
 export interface Declaration {
@@ -36,8 +40,12 @@ interface Part {
 export interface WrittenRole extends Declaration, Part {
   readonly include: readonly Text[];
   readonly permissions: readonly Text[];
+  /** Absent if the key is. */
+  readonly assigns: readonly Text[] | undefined;
   readonly formerNames: readonly Text[];
 }
+
+type TestKey = (typeof SHAPES.test.keys)[number];
 
 /** A policy of the right shape, whose names are not checked yet. */
 export interface WrittenPolicy {
@@ -46,7 +54,7 @@ export interface WrittenPolicy {
   readonly roles: readonly WrittenRole[] | undefined;
   readonly principles: Part & { readonly list: readonly { when?: Text; then: readonly Text[] }[] };
   readonly constraints: readonly (readonly Text[])[];
-  readonly tests: readonly (Part & Record<'roles' | 'can' | 'cannot', readonly Text[]>)[];
+  readonly tests: readonly (Part & Record<TestKey, readonly Text[]>)[];
 }
 
 /** Checks the keys and types of a policy's tree. */
@@ -93,6 +101,7 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
         ...declaration(isText(node) && node.text ? { name: node } : fields),
         include: names('role', fields.include, 'include'),
         permissions: names('permission', fields.permissions, 'permissions'),
+        assigns: fields.assigns && names('role', fields.assigns, 'assigns'),
         formerNames: reader.names(fields.renamed_from, 'renamed_from'),
       };
     }),
@@ -118,15 +127,21 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
 
   const tests = reader.items(sections.tests, 'tests').map((node) => {
     const test = part(() => {
-      const { roles, can, cannot } = reader.fields(node, SHAPES.test);
+      const fields = reader.fields(node, SHAPES.test);
+      const list = (kind: NameKind, key: TestKey): Text[] => names(kind, fields[key], key);
       return {
-        roles: names('role', roles, 'roles'),
-        can: names('permission', can, 'can'),
-        cannot: names('permission', cannot, 'cannot'),
+        roles: list('role', 'roles'),
+        can: list('permission', 'can'),
+        cannot: list('permission', 'cannot'),
+        can_assign: list('role', 'can_assign'),
+        cannot_assign: list('role', 'cannot_assign'),
       };
     });
-    if (test.whole && test.can.length + test.cannot.length === 0) {
-      report.error('missing-key', node, 'This test checks nothing. Give it "can" or "cannot".');
+    const checks = [test.can, test.cannot, test.can_assign, test.cannot_assign];
+    if (test.whole && checks.every((list) => list.length === 0)) {
+      const message =
+        'This test checks nothing. Give it "can", "cannot", "can_assign" or "cannot_assign".';
+      report.error('missing-key', node, message);
     }
     return test;
   });

@@ -14,6 +14,10 @@ export interface RoleChange {
   /** Roles included at any depth. */
   gainedRoles: string[];
   lostRoles: string[];
+  /** Roles that it can assign now, and could not before. Absent if there are none. */
+  gainedAssigns?: string[];
+  /** Roles that it can no longer assign. Absent if there are none. */
+  lostAssigns?: string[];
   /** Roles that it may no longer be held with. Absent if there are none. */
   gainedConflicts?: string[];
   /** Roles that a constraint no longer keeps apart from it. Absent if there are none. */
@@ -26,6 +30,7 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
   const same = (key: 'roles' | 'permissions'): boolean => before[key].join() === after[key].join();
   const [sameRoles, samePermissions] = [same('roles'), same('permissions')];
   const [oldSets, newSets] = [old, now].map(({ data }) => ({
+    assigns: [],
     ...data,
     conflicts: conflictsOf(data),
   }));
@@ -41,7 +46,7 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
     is: number | undefined,
   ): RoleChange {
     const sets = (
-      key: 'grants' | 'holds' | 'conflicts',
+      key: 'grants' | 'holds' | 'assigns' | 'conflicts',
       sameNames: boolean,
     ): [number[], number[]] => {
       const [a = '', b = ''] = [oldSets![key][was ?? -1], newSets![key][is ?? -1]];
@@ -50,19 +55,20 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
     const [gained, lost] = compare(...sets('grants', samePermissions), permissionsNow);
     const [held, holds] = sets('holds', sameRoles);
     const [gainedRoles, lostRoles] = compare(held, holds, rolesNow);
+    const [gainedAssigns, lostAssigns] = compare(...sets('assigns', sameRoles), rolesNow);
     const [gainedConflicts, lostConflicts] = compare(...sets('conflicts', sameRoles), rolesNow);
+    const ifAny = (key: keyof RoleChange, roles: number[], model: RespoModel): object =>
+      roles.length > 0 ? { [key]: roles.map((role) => model.roles[role]!) } : {};
     return {
       ...head,
       gained: gained.map((index) => after.permissions[index]!),
       lost: lost.map((index) => before.permissions[index]!),
       gainedRoles: gainedRoles.filter((role) => role !== is).map((role) => after.roles[role]!),
       lostRoles: lostRoles.filter((role) => role !== was).map((role) => before.roles[role]!),
-      ...(gainedConflicts.length > 0 && {
-        gainedConflicts: gainedConflicts.map((role) => after.roles[role]!),
-      }),
-      ...(lostConflicts.length > 0 && {
-        lostConflicts: lostConflicts.map((role) => before.roles[role]!),
-      }),
+      ...ifAny('gainedAssigns', gainedAssigns, after),
+      ...ifAny('lostAssigns', lostAssigns, before),
+      ...ifAny('gainedConflicts', gainedConflicts, after),
+      ...ifAny('lostConflicts', lostConflicts, before),
     };
   }
 

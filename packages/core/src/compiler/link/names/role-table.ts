@@ -1,4 +1,5 @@
 import { CLASSIC_ROLE } from '../../../names.js';
+import type { Span } from '../../bitmap.js';
 import { isDeniedName } from '../../denial.js';
 import { Namespace } from './namespace.js';
 import type { WrittenRole } from '../read-policy.js';
@@ -14,6 +15,7 @@ export class RoleTable {
   readonly formerNames = new Map<string, { role: number; at: Text }>();
   readonly #namespace: Namespace;
   readonly #indexes: ReadonlyMap<string, number>;
+  readonly #spans: ReadonlyMap<string, Span>;
 
   constructor(
     roles: readonly WrittenRole[],
@@ -24,6 +26,10 @@ export class RoleTable {
     this.#namespace.checkConstants(this.#namespace.declared, `Rename one. ${KEEP_ROWS}`);
     this.names = [...this.#namespace.declared.keys()].sort();
     this.#indexes = new Map(this.names.map((name, index) => [name, index]));
+    this.#spans = new Map([
+      ...this.names.map((name, start) => [name, { start, end: start + 1 }] as const),
+      ['*', { start: 0, end: this.names.length }],
+    ]);
     for (const { name, description, formerNames } of good) {
       if (description) this.descriptions.push([name!.text, description]);
       for (const former of formerNames) this.#declareFormer(former, this.indexOf(name!.text)!);
@@ -55,6 +61,13 @@ export class RoleTable {
     const index = this.indexOf(name.text);
     if (index === undefined) this.#namespace.miss(name);
     return index;
+  }
+
+  /** What a role, or `'*'` for all, stands for in a list of roles to assign. The same name always gives the same object. */
+  span(name: Text): Span | undefined {
+    const span = this.#spans.get(name.text);
+    if (!span) this.#namespace.miss(name);
+    return span;
   }
 
   reportMissing(isPermission: (name: string) => boolean): void {
