@@ -9,8 +9,21 @@ declare module 'sequelize/types/data-types' {
 
 install();
 
-export type { ColumnOption, RepairOptions, RoleAudit } from '@respo/core/adapter';
-export { auditRoles, grantRole, repairRoles, revokeRole } from './query/role-commands.js';
+export type {
+  ChangedRoles,
+  ChangeOptions,
+  ColumnOption,
+  RepairOptions,
+  RoleAudit,
+  RolesChange,
+} from '@respo/core/adapter';
+export {
+  auditRoles,
+  changeRoles,
+  grantRole,
+  repairRoles,
+  revokeRole,
+} from './query/role-commands.js';
 export { createRespoIndex } from './query/create-index.js';
 export { RESPO, type RespoTypeOptions } from './column/data-type.js';
 export { hasPermission, hasRole } from './query/filters.js';

@@ -15,13 +15,24 @@ export { Tracker, type Change, type Written } from './column/tracker.js';
 export { wrap } from './internals/wrap.js';
 export { rethrowAssertion, type Names } from './query/assertion.js';
 export { withCapacity } from './query/capacity.js';
+export { changeRow } from './query/change/change-roles.js';
+export type { ChangeOptions, RolesChange } from './query/change/request.js';
+export type { ChangedRoles } from './query/change/rules.js';
 export { permissionCondition, roleCondition } from './query/conditions.js';
 export { createIndex, type IndexedTable } from './query/create-index.js';
 export { changeRole } from './query/grant.js';
 export { KeySql } from './query/key-sql.js';
 export { queued } from './query/queue.js';
 export { isBound, isOneOf, textLiteral, type Dialect, type Sql } from './query/sql.js';
-export type { Key, KeyedCell, Page, Rows, Table } from './query/table.js';
+export {
+  mysqlLockClause,
+  type Key,
+  type KeyedCell,
+  type Page,
+  type Proviso,
+  type Rows,
+  type Table,
+} from './query/table.js';
 export { audit, repair, type RepairOptions, type RoleAudit } from './query/upkeep.js';
 export { checkWhere, refuseWhere } from './query/where.js';
 export { Journal, recorder } from './save/journal.js';

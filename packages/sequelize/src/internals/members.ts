@@ -1,6 +1,8 @@
 // The members of Sequelize that are not public, or that we patch, typed. The adapter suite fails if
 // Sequelize changes any of them, and `wrap` refuses to go on if a method is gone.
+import { RespoError } from '@respo/core';
 import {
+  type FindOptions,
   type Model,
   Sequelize,
   type ModelAttributeColumnOptions,
@@ -35,6 +37,7 @@ export type ModelClass = ModelStatic<Model> & {
   readonly scoped?: boolean;
   readonly _scope?: Values;
   readonly _timestampAttributes: { updatedAt?: string };
+  readonly _versionAttribute?: string;
 };
 
 /** The static methods that we wrap, on each model that has a roles column. */
@@ -113,6 +116,7 @@ export interface Generator {
     model: ModelClass,
     options: Values,
   ): string;
+  selectQuery(table: TableName, options: QueryOptions, model: ModelClass): string;
   attributeToSQL(attribute: Attribute, options?: unknown): string;
   _findField(key: unknown, options: Values): Attribute | undefined;
   escape(value: unknown, attribute?: Attribute): string;
@@ -126,6 +130,22 @@ export function queriesOf(sequelize: Sequelize): Queries {
 
 export function generatorOf(sequelize: Sequelize): Generator {
   return sequelize.getQueryInterface().queryGenerator as Generator;
+}
+
+/** The SELECT that `findAll` would send, with no scope. It has no public way to tell, so it is run on a subclass that sends nothing. */
+export async function selectSqlOf(model: ModelClass, options: FindOptions): Promise<string> {
+  let sql: string | undefined;
+  const select = (dry: ModelClass, table: TableName, final: QueryOptions): unknown[] => {
+    sql = generatorOf(model.sequelize).selectQuery(table, { ...final, model: dry }, dry);
+    return [];
+  };
+  const value: unknown = Object.create(queriesOf(model.sequelize), { select: { value: select } });
+  await Object.defineProperty(model.unscoped(), 'queryInterface', { value }).findAll(options);
+  if (sql !== undefined) return sql;
+  throw new RespoError(
+    'ERR_RESPO_UNSAFE_SAVE',
+    `${model.name}.findAll did not build its query as Sequelize 6 does.`,
+  );
 }
 
 /** The columns of a model's primary key, and of each of its unique keys and indexes. */

@@ -2,17 +2,21 @@ import type { RespoModel } from '@respo/core';
 import {
   audit,
   changeRole,
+  changeRow,
   chooseColumn,
   repair,
+  type ChangedRoles,
+  type ChangeOptions,
   type ColumnOption,
   type RepairOptions,
   type RoleAudit,
+  type RolesChange,
   type Table,
 } from '@respo/core/adapter';
 import type { Attributes, Model, ModelStatic, Transactionable, WhereOptions } from 'sequelize';
 import { roleKeysOf } from '../column/attribute.js';
 import { ambientTransaction, type ModelClass } from '../internals/members.js';
-import { select } from './where.js';
+import { select, type Reach } from './where.js';
 import { ModelTable } from './table.js';
 
 /** Where a call runs, in Sequelize's own terms. */
@@ -32,7 +36,8 @@ export async function grantRole<M extends Model, Role extends string>(
   model: RespoModel<Role>,
   options: ColumnOption & Placement = {},
 ): Promise<number> {
-  return changeRole(tableOf(users, where, 'visible', options), 'grant', role, model);
+  const reach = where === 'all' ? 'hidden too' : 'visible';
+  return changeRole(tableOf(users, where, reach, options), 'grant', role, model);
 }
 
 /**
@@ -47,6 +52,38 @@ export async function revokeRole<M extends Model, Role extends string>(
   options: ColumnOption & Placement = {},
 ): Promise<number> {
   return changeRole(tableOf(users, where, 'hidden too', options), 'revoke', role, model);
+}
+
+/**
+ * Changes the roles of the one row that `where` selects, on behalf of an actor who must be able to assign
+ * them. `change` may be outside input. Resolves to what was changed, or to `undefined` if no row matches.
+ *
+ * ```ts
+ * await changeRoles(Membership, { orgId, userId }, { set: ['admin'] }, model, {
+ *   byRow: { orgId, userId: me.id },
+ *   keep: { role: 'owner', among: { orgId } },
+ * });
+ * ```
+ */
+export async function changeRoles<
+  M extends Model,
+  Role extends string,
+  Name extends string = string,
+>(
+  rows: ModelStatic<M>,
+  where: WhereOptions<Attributes<NoInfer<M>>>,
+  change: RolesChange<NoInfer<Role>, Name>,
+  model: RespoModel<Role>,
+  options: ChangeOptions<WhereOptions<Attributes<NoInfer<M>>>, NoInfer<Role>> & Placement = {},
+): Promise<ChangedRoles | undefined> {
+  const table = tableOf(rows, 'all', 'unscoped', { ...options });
+  return changeRow(table, {
+    where,
+    change,
+    model,
+    options,
+    adapterKeys: ['transaction', 'searchPath'],
+  });
 }
 
 /** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */
@@ -70,7 +107,7 @@ export async function repairRoles(
 function tableOf(
   users: ModelStatic<Model>,
   where: unknown,
-  reach: 'visible' | 'hidden too',
+  reach: Reach,
   options: ColumnOption & Placement,
 ): Table {
   const model = users as ModelClass;

@@ -1,38 +1,30 @@
 import {
   type CellCheck,
+  mysqlLockClause,
   queued,
   readCell,
   type Dialect,
   type Key,
   type KeyedCell,
   type Page,
+  type Proviso,
   type Sql,
   type Table,
 } from '@respo/core/adapter';
-import {
-  literal,
-  Op,
-  QueryTypes,
-  Transaction,
-  type FindOptions,
-  type WhereOptions,
-} from 'sequelize';
+import { literal, Op, QueryTypes, Transaction, type FindOptions } from 'sequelize';
 import { dialectOf } from '../column/dialect.js';
 import {
   generatorOf,
+  selectSqlOf,
   type QueryOptions,
   type Generator,
   type ModelClass,
   type Values,
 } from '../internals/members.js';
-import { beside, checkOf } from './check.js';
+import { beside, checkOf, selectBeside } from './check.js';
 import { keySqlOf } from './matched-rows.js';
 import { lockOf } from './lock.js';
-
-/** Which rows of a model a call is about. */
-export interface Selection extends Pick<FindOptions, 'include' | 'paranoid'> {
-  readonly conditions: readonly WhereOptions[];
-}
+import { select, type Selection } from './where.js';
 
 /** The selected rows of a model, as the adapter kit reads and writes them. */
 export class ModelTable implements Table {
@@ -59,20 +51,76 @@ export class ModelTable implements Table {
     return checkOf(this.model, this.key, this.options);
   }
 
+  get isJoined(): boolean {
+    return [this.selection.include ?? []].flat().length > 0;
+  }
+
+  where(where: unknown, name: string): Table {
+    const { model, key, options } = this;
+    const selection = { ...select(model, where, 'visible', name), paranoid: true };
+    return new ModelTable(model, key, selection, options);
+  }
+
   async read(page: Page): Promise<KeyedCell[]> {
     const { model, options } = this;
+    const clause = this.dialect === 'mysql' && mysqlLockClause(page);
+    const level = page.lock ? lockOf(options.transaction) : undefined;
+    const rows = clause
+      ? await selectBeside(model, `${await this.#sql(page)} ${clause}`, options)
+      : ((await model.unscoped().findAll({
+          ...this.#query(page),
+          lock: level && { level, of: model },
+          skipLocked: page.lock === 'if free',
+        })) as unknown as Values[]);
+    return rows.map((row) => ({
+      key: model.primaryKeyAttributes.map((_, index) => row[`respo_${index + 1}`]),
+      cell: readCell(row.respo_0),
+    }));
+  }
+
+  write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
+    return this.#update(keys, condition, value, []);
+  }
+
+  async writeRow(
+    key: Key,
+    condition: Sql,
+    value: Sql,
+    provisos: readonly Proviso[],
+  ): Promise<boolean> {
+    const { model } = this;
+    const selects = await Promise.all(
+      provisos.map(({ rows, page }) => (rows as ModelTable).#sql(page)),
+    );
+    const all: Sql = (...names) =>
+      [condition(...names), ...selects.map((sql) => `EXISTS (${sql})`)].join(' AND ');
+    const field = model.getAttributes()[model._versionAttribute ?? '']?.field;
+    const bump = field === undefined ? [] : [`${this.#quote(field)} = ${this.#quote(field)} + 1`];
+    return (await this.#update([key], all, value, bump)) > 0;
+  }
+
+  inTransaction<Result>(work: (table: Table) => Promise<Result>): Promise<Result> {
+    if (this.isInTransaction) return work(this);
+    const { model, key, selection, options } = this;
+    // A SQLite transaction that reads first cannot wait for the lock when it comes to write.
+    const run = (): Promise<Result> =>
+      model.sequelize.transaction({ type: Transaction.TYPES.IMMEDIATE }, (transaction) =>
+        work(new ModelTable(model, key, selection, { ...options, transaction })),
+      );
+    return this.dialect === 'sqlite' ? queued(model.sequelize, run) : run();
+  }
+
+  #query(page: Page): FindOptions {
+    const { model } = this;
     const { conditions, ...selection } = this.selection;
     const qualified = (field: string): string => `${this.#quote(model.name)}.${this.#quote(field)}`;
     const keySql = keySqlOf(model, qualified);
-    const keys = keySql.selected;
     const ours = keySql.conditions(page, (part) => this.#generator.escape(part));
     if (page.condition) ours.push(page.condition(this.dialect, qualified(this.#field)));
-    const level = page.lock ? lockOf(options.transaction) : undefined;
-
-    const rows = (await model.unscoped().findAll({
+    return {
       ...selection,
       // The aliases are inside the literals, where `minifyAliases` leaves them alone.
-      attributes: [qualified(this.#field), ...keys].map((sql, index) =>
+      attributes: [qualified(this.#field), ...keySql.selected].map((sql, index) =>
         literal(`${sql} AS respo_${index}`),
       ) as unknown as string[],
       // Each in parentheses of its own, or an OR in a literal would get out of the others.
@@ -81,23 +129,27 @@ export class ModelTable implements Table {
           [Op.and]: [each],
         })),
       },
-      order: literal(keySql.order.join(', ')),
+      ...(!page.inAnyOrder && { order: literal(keySql.order.join(', ')) }),
       limit: page.limit,
-      lock: level && { level, of: model },
-      ...beside(options),
-      ...{ raw: true, subQuery: false, hooks: false },
-    })) as unknown as Values[];
-    return rows.map((row) => ({
-      key: keys.map((_, index) => row[`respo_${index + 1}`]),
-      cell: readCell(row.respo_0),
-    }));
+      ...beside(this.options),
+      ...{ raw: true, subQuery: false, hooks: false, rejectOnEmpty: false },
+    };
+  }
+
+  async #sql(page: Page): Promise<string> {
+    return (await selectSqlOf(this.model, this.#query(page))).replace(/;$/, '');
   }
 
   /** A plain statement: `Model.update` would take a `$` in a key for a bind parameter. */
-  async write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
+  #update(
+    keys: readonly Key[],
+    condition: Sql,
+    value: Sql,
+    more: readonly string[],
+  ): Promise<number> {
     const { model, dialect, options } = this;
     const column = this.#quote(this.#field);
-    const assignments = [`${column} = ${value(dialect, column)}`];
+    const assignments = [`${column} = ${value(dialect, column)}`, ...more];
     const updatedAt = model.getAttributes()[model._timestampAttributes.updatedAt ?? ''];
     if (updatedAt) {
       assignments.push(
@@ -114,17 +166,6 @@ export class ModelTable implements Table {
       `UPDATE ${table} SET ${assignments.join(', ')} WHERE ${where.join(' AND ')}`,
       { ...beside(options), type: QueryTypes.BULKUPDATE },
     );
-  }
-
-  inTransaction<Result>(work: (table: Table) => Promise<Result>): Promise<Result> {
-    if (this.isInTransaction) return work(this);
-    const { model, key, selection, options } = this;
-    // A SQLite transaction that reads first cannot wait for the lock when it comes to write.
-    const run = (): Promise<Result> =>
-      model.sequelize.transaction({ type: Transaction.TYPES.IMMEDIATE }, (transaction) =>
-        work(new ModelTable(model, key, selection, { ...options, transaction })),
-      );
-    return this.dialect === 'sqlite' ? queued(model.sequelize, run) : run();
   }
 
   #quote(name: string): string {

@@ -1,5 +1,6 @@
 import {
   KeySql,
+  mysqlLockClause,
   readCell,
   type Dialect,
   type KeyedCell,
@@ -10,27 +11,52 @@ import type { EntityMetadata, ObjectLiteral, QueryRunner, SelectQueryBuilder } f
 import type { Column } from '../internals/members.js';
 import { lockRows } from './lock.js';
 
+type Query = SelectQueryBuilder<ObjectLiteral>;
+
 /** Reads a page of keys and cells from the rows that `query` selects. */
 export async function readPage(
-  query: SelectQueryBuilder<ObjectLiteral>,
+  query: Query,
   runner: QueryRunner,
-  { dialect, column, key }: Omit<Names, 'table'>,
+  names: Omit<Names, 'table'>,
   page: Page,
 ): Promise<KeyedCell[]> {
-  const keys = key.selected;
-  query.select(column, 'respo_cell').orderBy().limit(page.limit).cache(false);
-  for (const [index, sql] of keys.entries()) query.addSelect(sql, `respo_key_${index}`);
-  for (const sql of key.order) query.addOrderBy(sql);
-  const { conditions, parameters } = withParameters(page, key);
-  if (page.condition) conditions.push(page.condition(dialect, column));
-  for (const condition of conditions) query.andWhere(condition);
-  if (page.lock) lockRows(query, runner, dialect);
-
-  const rows = await query.setParameters(parameters).getRawMany<Record<string, unknown>>();
+  const rows = await rawRows(pageQuery(query, names, page), runner, names.dialect, page);
+  const keys = names.key.selected;
   return rows.map((row) => ({
     key: keys.map((_, index) => row[`respo_key_${index}`]),
     cell: readCell(row.respo_cell),
   }));
+}
+
+/** Makes `query` select a page of keys and cells, with no lock. */
+export function pageQuery(
+  query: Query,
+  { dialect, column, key }: Omit<Names, 'table'>,
+  page: Page,
+): Query {
+  query.select(column, 'respo_cell').orderBy().limit(page.limit).cache(false);
+  for (const [index, sql] of key.selected.entries()) query.addSelect(sql, `respo_key_${index}`);
+  if (!page.inAnyOrder) for (const sql of key.order) query.addOrderBy(sql);
+  const { conditions, parameters } = withParameters(page, key);
+  if (page.condition) conditions.push(page.condition(dialect, column));
+  for (const condition of conditions) query.andWhere(condition);
+  return query.setParameters(parameters);
+}
+
+function rawRows(
+  query: Query,
+  runner: QueryRunner,
+  dialect: Dialect,
+  page: Page,
+): Promise<Record<string, unknown>[]> {
+  const clause = dialect === 'mysql' && mysqlLockClause(page);
+  if (clause) {
+    const [sql, parameters] = query.getQueryAndParameters();
+    return runner.query(`${sql} ${clause}`, parameters);
+  }
+  if (page.lock) lockRows(query, runner, dialect);
+  if (page.lock === 'if free') query.setOnLocked('skip_locked');
+  return query.getRawMany();
 }
 
 /** The SQL for an entity's primary key, whose columns `name` names. */

@@ -2,11 +2,15 @@ import type { RespoModel } from '@respo/core';
 import {
   audit,
   changeRole,
+  changeRow,
   chooseColumn,
   repair,
+  type ChangedRoles,
+  type ChangeOptions,
   type ColumnOption,
   type RepairOptions,
   type RoleAudit,
+  type RolesChange,
   type Table,
 } from '@respo/core/adapter';
 import {
@@ -21,8 +25,11 @@ import { withRunner } from './runner.js';
 import { EntityTable } from './table.js';
 import { checked } from './where.js';
 
+/** A `where` as for `find`. */
+type Where<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[];
+
 /** The rows to change: a `where` as for `find`, or `'all'`. */
-type Rows<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[] | 'all';
+type Rows<Entity> = Where<Entity> | 'all';
 
 /**
  * Gives a role to the rows that `findBy(where)` selects, without loading entities: to all of them or,
@@ -52,6 +59,33 @@ export async function revokeRole<Entity extends ObjectLiteral, Role extends stri
 ): Promise<number> {
   const rows = { where: checked(where, repository.metadata), withDeleted: true };
   return withTable(repository, rows, options, (table) => changeRole(table, 'revoke', role, model));
+}
+
+/**
+ * Changes the roles of the one row that `where` selects, on behalf of an actor who must be able to assign
+ * them. `change` may be outside input. Resolves to what was changed, or to `undefined` if no row matches.
+ *
+ * ```ts
+ * await changeRoles(memberships, { orgId, userId }, { set: ['admin'] }, model, {
+ *   byRow: { orgId, userId: me.id },
+ *   keep: { role: 'owner', among: { orgId } },
+ * });
+ * ```
+ */
+export async function changeRoles<
+  Entity extends ObjectLiteral,
+  Role extends string,
+  Name extends string = string,
+>(
+  repository: Repository<Entity>,
+  where: Where<NoInfer<Entity>>,
+  change: RolesChange<NoInfer<Role>, Name>,
+  model: RespoModel<Role>,
+  options: ChangeOptions<Where<NoInfer<Entity>>, NoInfer<Role>> = {},
+): Promise<ChangedRoles | undefined> {
+  return withTable(repository, { withDeleted: true }, { ...options }, (table) =>
+    changeRow(table, { where, change, model, options }),
+  );
 }
 
 /** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */

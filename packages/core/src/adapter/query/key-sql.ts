@@ -55,7 +55,8 @@ export class KeySql {
       conditions.push(greater);
     }
     const names = this.columns.map(({ sql }) => sql);
-    if (keys && names.length === 1) {
+    if (keys?.length === 0) conditions.push('1 = 0');
+    else if (keys && names.length === 1) {
       conditions.push(`${names[0]} IN (${keys.map(([id]) => value(id)).join(', ')})`);
     } else if (keys) {
       const rows = keys.map((key) =>

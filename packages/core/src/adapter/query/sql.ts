@@ -37,7 +37,8 @@ export function keyLiteral(dialect: Dialect, part: unknown): string {
     : textLiteral(dialect, readCell(part));
 }
 
-function hexOf(data: string | Uint8Array): string {
+/** Text, as UTF-8, or bytes in hexadecimal. */
+export function hexOf(data: string | Uint8Array): string {
   const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : data;
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }

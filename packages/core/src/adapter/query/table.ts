@@ -18,8 +18,13 @@ export interface Page {
   readonly after?: Key;
   readonly keys?: readonly Key[];
   readonly condition?: Sql;
-  /** Read the rows as they are now and lock them, if there is a transaction. */
-  readonly lock?: boolean;
+  /**
+   * Read the rows as they are now and lock them, if there is a transaction. `'if free'` leaves out the rows
+   * that another transaction has locked. `'shared'`, for MySQL alone, lets others take the same lock.
+   */
+  readonly lock?: boolean | 'if free' | 'shared';
+  /** Asked for an order and a limit, a database may walk the primary key and pass over a better index. */
+  readonly inAnyOrder?: boolean;
 }
 
 /** The rows of a table that a caller selected, seen through one roles column. */
@@ -31,18 +36,39 @@ export interface Rows {
   read(page: Page): Promise<KeyedCell[]>;
 }
 
+/** A condition of a write on SQLite: that reading this page of these rows would find one. */
+export interface Proviso {
+  readonly rows: Table;
+  readonly page: Page;
+}
+
 /** Rows whose cells can be written. */
 export interface Table extends Rows {
+  /** Whether the selection reads other tables too. */
+  readonly isJoined: boolean;
+  /**
+   * The rows that a `where` of the ORM's selects, or `'all'`, in the same transaction and without the
+   * soft-deleted ones. `name` is what a refusal calls it.
+   */
+  where(where: unknown, name: string): Table;
   /** The column's own rules. */
   check(): Promise<CellCheck>;
   /** Sets the cell to `value` in those of the rows that meet `condition`, and resolves to their count. */
   write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number>;
+  /** `write` for one row, which also bumps its version. Resolves to whether it was written. */
+  writeRow(key: Key, condition: Sql, value: Sql, provisos: readonly Proviso[]): Promise<boolean>;
   /** Runs `work` in the caller's transaction, or else in a new one. */
   inTransaction<Result>(work: (table: Table) => Promise<Result>): Promise<Result>;
 }
 
 /** SQLite nests an expression at most 1,000 deep, and a list of composite keys nests once for each. */
 export const PAGE_SIZE = 500;
+
+/** How a SELECT ends on MySQL for the locks that the ORMs cannot ask it for, or that MariaDB spells otherwise. */
+export function mysqlLockClause({ lock }: Page): string | undefined {
+  if (lock === 'shared') return 'LOCK IN SHARE MODE';
+  return lock === 'if free' ? 'FOR UPDATE SKIP LOCKED' : undefined;
+}
 
 /**
  * Reads a page. On Postgres a lock hides the rows that row-level security lets us read and not update,

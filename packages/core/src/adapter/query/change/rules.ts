@@ -1,0 +1,76 @@
+import { splitCell } from '../../../cell.js';
+import type { RespoClient } from '../../../client.js';
+import { RespoError, show } from '../../../errors.js';
+import { lookupOf, type RespoModel } from '../../../model.js';
+import { merge } from '../../column/merge.js';
+import type { Change } from './request.js';
+
+/** What `changeRoles` did to a row. */
+export interface ChangedRoles {
+  /** The names that the row held, as stored. */
+  before: string[];
+  /** The names that it holds now, as stored. */
+  after: string[];
+  /** The roles that this call really added, under today's names. */
+  added: string[];
+  /** The roles that it really removed, under today's names, and any unknown names. */
+  removed: string[];
+}
+
+/** What a change would make of a cell. It judges nothing. */
+export function outcomeOf(cell: string, change: Change, model: RespoModel): ChangedRoles {
+  const lookup = lookupOf(model);
+  const before = splitCell(cell);
+  const held = currentNames(before, model);
+  const [wanted, unwanted] = [currentNames(change.add, model), currentNames(change.remove, model)];
+  const added = [...wanted].filter((role) => !held.has(role) && lookup.isRole(role));
+  const removed = [...held].filter((role) =>
+    change.isSet ? lookup.isRole(role) && !wanted.has(role) : unwanted.has(role),
+  );
+  const edits = [
+    ...removed.map((role) => ({ role, add: false, lookup })),
+    ...added.map((role) => ({ role, add: true, lookup })),
+  ];
+  return { before, after: splitCell(merge(cell, edits)), added, removed };
+}
+
+/** Throws for an actor who can assign nothing, before anything tells them what a row holds. */
+export function requireAssigner(actor: RespoClient, model: RespoModel): void {
+  if (model.roles.some((role) => actor.canAssign(role, model))) return;
+  const hint = lookupOf(model).data.assigns ? '' : ' No role in the policy has "assigns".';
+  throw new RespoError('ERR_RESPO_NOT_ALLOWED', `The actor cannot assign any role.${hint}`);
+}
+
+/** Throws unless a change names only what it may, the actor may make it, and its result breaks no constraint. */
+export function judge(
+  change: Change,
+  { before, after, added }: ChangedRoles,
+  actor: RespoClient | undefined,
+  model: RespoModel,
+): void {
+  const lookup = lookupOf(model);
+  const held = currentNames(before, model);
+  const unwanted = currentNames(change.remove, model);
+  // As in `removeRole` and `addRole`: a former name will do to take a role away, and not to give it.
+  for (const name of unwanted) if (!held.has(name)) lookup.role(name);
+  for (const name of change.add) {
+    if (!held.has(lookup.current(name))) lookup.role(name);
+    if (!unwanted.has(lookup.current(name))) continue;
+    throw new RespoError(
+      'ERR_RESPO_INVALID_VALUE',
+      `A change of roles cannot both add and remove ${show(name)}.`,
+    );
+  }
+
+  for (const role of [...held, ...added]) {
+    if (!actor || !lookup.isRole(role) || actor.canAssign(role, model)) continue;
+    const reach = held.has(role) ? ', and so cannot change the roles of somebody who has it' : '';
+    throw new RespoError('ERR_RESPO_NOT_ALLOWED', `The actor cannot assign "${role}"${reach}.`);
+  }
+  for (const role of added) lookup.checkConstraints(role, after);
+}
+
+function currentNames(names: readonly string[], model: RespoModel): Set<string> {
+  const lookup = lookupOf(model);
+  return new Set(names.map((name) => lookup.current(name)));
+}
