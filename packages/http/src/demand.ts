@@ -7,14 +7,16 @@ export interface Demand {
   readonly names: readonly string[];
   /** Whether one of the names is enough, as it always is of roles. */
   readonly any: boolean;
+  /** The functions of `rolesIn` whose answers are judged, in place of the user's own roles. */
+  readonly in?: readonly string[];
   readonly orOwner?: (request: object, user: object, context: unknown) => unknown;
 }
 
 export const ANY_USER: Demand = { kind: 'user', names: [], any: false };
 
 const OPTIONS = {
-  permission: { orOwner: 'function', any: 'boolean' },
-  role: { orOwner: 'function' },
+  permission: { orOwner: 'function', any: 'boolean', in: 'value' },
+  role: { orOwner: 'function', in: 'value' },
 } as const;
 
 /** The demand that a route's arguments stand for. They are copied, and refused if they are unclear. */
@@ -26,8 +28,35 @@ export function readDemand(kind: 'permission' | 'role', given: unknown, options:
     throw usageError(`Give a guard several ${kind}s as one array, not as several arguments.`);
   }
   if (options !== undefined) checkOptions(`a ${kind} guard`, options, OPTIONS[kind]);
-  const { orOwner, any } = (options ?? {}) as Partial<Demand>;
-  return { kind, names: names as string[], any: kind === 'role' || any === true, orOwner };
+  const rule = (options ?? {}) as Partial<Demand>;
+  return {
+    kind,
+    names: names as string[],
+    any: kind === 'role' || rule.any === true,
+    in: readIn(rule),
+    orOwner: rule.orOwner,
+  };
+}
+
+/** A copy of the option `in`. If it is there at all it must name something, or other roles would be judged. */
+export function readIn(options: { readonly in?: unknown }): string[] | undefined {
+  if (!('in' in options)) return undefined;
+  const given = options.in;
+  const names = [...new Set<unknown>(Array.isArray(given) ? given : [given])];
+  if (names.length > 0 && names.every((name) => typeof name === 'string')) return names;
+  throw usageError(
+    'The option "in" must name a function of rolesIn, or be a list of at least one. ' +
+      "To judge the user's own roles, leave it out.",
+  );
+}
+
+/** Throws for a name of `in` that is not among those that `source` has. */
+export function checkIn(names: readonly string[], known: readonly string[], source: string): void {
+  for (const name of names) {
+    if (known.includes(name)) continue;
+    const has = known.length > 0 ? `It has: ${known.join(', ')}.` : 'It has no names at all.';
+    throw usageError(`The option "in" names "${name}", which ${source} lacks. ${has}`);
+  }
 }
 
 /** Throws if the model lacks a name of the demand. */

@@ -2,7 +2,7 @@ import type { FastifyRequest, FastifyReply } from 'fastify';
 import type { Awaitable } from './awaitable.js';
 import type { Denial } from './denial.js';
 import { createMiddleware, type MiddlewareGuards } from './middleware.js';
-import type { CommonOptions, Found } from './options.js';
+import type { CommonOptions, Found, InOption, RolesFinder } from './options.js';
 
 export type { Denial };
 
@@ -11,15 +11,18 @@ export interface GuardOptions<
   User,
   Role extends string = string,
   Permission extends string = string,
+  In extends string = never,
 > extends CommonOptions<User, Role, Permission> {
   /** Finds who sent a request. It runs once a request, and again if `request.user` is replaced. */
   getUser(request: FastifyRequest): Found<User>;
+  /** Finds a user's roles in an organisation or the like, for a guard that names the key with `in`. */
+  rolesIn?: { readonly [Key in In]: RolesFinder<FastifyRequest, User, undefined> };
   /** Answers a refused request. The status and `WWW-Authenticate` are already set. */
   onDenied?(denial: Denial<User>, request: FastifyRequest, reply: FastifyReply): unknown;
 }
 
 /** The options of one `requirePermission` or `requireRole`. */
-export interface DemandOptions<User> {
+export interface DemandOptions<User, In extends string = never> extends InOption<In> {
   /** Asked about a user who lacks the right. Only `true` lets them in. */
   orOwner?(request: FastifyRequest, user: User): Awaitable<boolean>;
 }
@@ -29,12 +32,16 @@ export type Guards<
   User,
   Role extends string = string,
   Permission extends string = string,
-> = MiddlewareGuards<DemandOptions<User>, User, Role, Permission>;
+  In extends string = never,
+> = MiddlewareGuards<DemandOptions<User, In>, User, Role, Permission>;
 
 /** Makes hooks that protect Fastify routes, as `preHandler` or `onRequest`. */
-export function createGuards<User extends object, Role extends string, Permission extends string>(
-  options: GuardOptions<User, Role, Permission>,
-): Guards<User, Role, Permission> {
+export function createGuards<
+  User extends object,
+  Role extends string,
+  Permission extends string,
+  In extends string = never,
+>(options: GuardOptions<User, Role, Permission, In>): Guards<User, Role, Permission, In> {
   return createMiddleware<User, FastifyReply>(options, {
     hasAnswered: (reply) => reply.sent,
     sendReturned(reply, returned) {

@@ -2,7 +2,7 @@ import type { Awaitable } from './awaitable.js';
 import { ANY_USER, type Demand } from './demand.js';
 import { challengeOf, PROBLEM_TYPE, problemOf, type Denial } from './denial.js';
 import { Gate } from './gate.js';
-import type { AnyOption, CommonOptions, Found, Names } from './options.js';
+import type { AnyOption, CommonOptions, Found, InOption, Names, RolesFinder } from './options.js';
 import { usageError } from './usage.js';
 
 export type { Denial };
@@ -12,15 +12,22 @@ export interface GuardOptions<
   User,
   Role extends string = string,
   Permission extends string = string,
+  In extends string = never,
 > extends CommonOptions<User, Role, Permission> {
   /** Finds who sent a request, once a request. `context` is the handler's second argument. */
   getUser(request: Request, context: unknown): Found<User>;
+  /** Finds a user's roles in an organisation or the like, for a guard that names the key with `in`. */
+  rolesIn?: { readonly [Key in In]: RolesFinder<Request, User, unknown> };
   /** Makes the answer to a refused request. If it returns none, the standard one is sent. */
   onDenied?(denial: Denial<User>, request: Request): Awaitable<Response | void>;
 }
 
 /** The options of one `requirePermission` or `requireRole`. */
-export interface DemandOptions<User, Context = unknown> {
+export interface DemandOptions<
+  User,
+  Context = unknown,
+  In extends string = never,
+> extends InOption<In> {
   /** Asked about a user who lacks the right. Only `true` lets them in. */
   orOwner?(request: Request, user: User, context: Context): Awaitable<boolean>;
 }
@@ -41,20 +48,20 @@ type Guarded<Rest extends unknown[], Incoming = Request> = (
   ...rest: Rest
 ) => Promise<Response>;
 
-interface Wrapper<Name extends string, User, Visitor, More = unknown> {
+interface Wrapper<Name extends string, User, Visitor, In extends string, More = unknown> {
   <Rest extends unknown[], Incoming extends Request = Request>(
     names: Names<Name>,
     handler: Handler<Visitor, Rest, Incoming>,
   ): Guarded<Rest, Incoming>;
   <Rest extends unknown[], Incoming extends Request = Request>(
     names: Names<Name>,
-    options: DemandOptions<User, NoInfer<Rest>[0]> & More,
+    options: DemandOptions<User, NoInfer<Rest>[0], In> & More,
     handler: Handler<Visitor, Rest, Incoming>,
   ): Guarded<Rest, Incoming>;
   /** Where only `orOwner` declares the type of the second argument. */
   <Context, Incoming extends Request = Request>(
     names: Names<Name>,
-    options: DemandOptions<User, Context> & More,
+    options: DemandOptions<User, Context, In> & More,
     handler: Handler<Visitor, [Context], Incoming>,
   ): Guarded<[Context], Incoming>;
 }
@@ -65,25 +72,36 @@ export interface Guards<
   Role extends string = string,
   Permission extends string = string,
   Visitor = User,
+  In extends string = never,
 > {
   /** Lets in any user, and no anonymous request. */
   readonly requireUser: <Rest extends unknown[], Incoming extends Request = Request>(
     handler: Handler<User, Rest, Incoming>,
   ) => Guarded<Rest, Incoming>;
   /** Lets in whoever has all of these permissions, or with `any` one of them. */
-  readonly requirePermission: Wrapper<Permission, User, Visitor, AnyOption>;
+  readonly requirePermission: Wrapper<Permission, User, Visitor, In, AnyOption>;
   /** Lets in whoever has any of these roles, directly or through `include`. */
-  readonly requireRole: Wrapper<Role, User, Visitor>;
+  readonly requireRole: Wrapper<Role, User, Visitor, In>;
 }
 
 /** Makes wrappers that protect `(request: Request) => Response` handlers, as in Hono and Next.js. */
-export function createGuards<User extends object, Role extends string, Permission extends string>(
-  options: GuardOptions<User, Role, Permission> & { anonymous?: undefined },
-): Guards<User, Role, Permission>;
+export function createGuards<
+  User extends object,
+  Role extends string,
+  Permission extends string,
+  In extends string = never,
+>(
+  options: GuardOptions<User, Role, Permission, In> & { anonymous?: undefined },
+): Guards<User, Role, Permission, User, In>;
 /** With `anonymous` roles, a handler may find no user. */
-export function createGuards<User extends object, Role extends string, Permission extends string>(
-  options: GuardOptions<User, Role, Permission>,
-): Guards<User, Role, Permission, User | undefined>;
+export function createGuards<
+  User extends object,
+  Role extends string,
+  Permission extends string,
+  In extends string = never,
+>(
+  options: GuardOptions<User, Role, Permission, In>,
+): Guards<User, Role, Permission, User | undefined, In>;
 export function createGuards(options: GuardOptions<object>): Guards<object> {
   const gate = new Gate<object>('createGuards', options);
 

@@ -7,14 +7,33 @@ export type Names<Name extends string> = Name | readonly Name[];
 /** What `getUser` and `loadUser` return: the user, or nothing. */
 export type Found<User> = Awaitable<User | null | undefined | false>;
 
+/** Roles as an application hands them over. */
+type Roles = RespoClient | string | readonly string[] | null | undefined;
+
+/**
+ * A function of `rolesIn`. Any falsy answer, as of `id && ...`, is no roles. It is taken from a
+ * method, so that it may declare a narrower request or context, as `orOwner` may.
+ */
+export type RolesFinder<Request, User, Context> = {
+  find(request: Request, user: NoInfer<User>, context: Context): Awaitable<Roles | false | 0>;
+}['find'];
+
 /** The options that every framework's entry takes, beside its own `getUser` and `onDenied`. */
 export interface CommonOptions<User, Role extends string, Permission extends string> {
   /** The compiled policy. */
   model: RespoModel<Role, Permission>;
   /** Where a user's roles are, if not at `user.roles`. */
-  getRoles?(user: User): Awaitable<RespoClient | string | readonly string[] | null | undefined>;
+  getRoles?(user: User): Awaitable<Roles>;
   /** The roles of a request that has no user, and of no other. */
   anonymous?: readonly NoInfer<Role>[];
+  /** Those of a user's own roles that count for a guard with `in` too. By default none does. */
+  everywhere?: readonly NoInfer<Role>[];
+}
+
+/** The option of a guard that judges the roles in an organisation. */
+export interface InOption<In extends string> {
+  /** The function of `rolesIn` that has the roles to judge. Those of a list count together. */
+  in?: Names<In>;
 }
 
 /** The option that a `requirePermission` has, and a `requireRole` has no need of. */

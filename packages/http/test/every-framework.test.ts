@@ -3,9 +3,18 @@ import { definePolicy } from '@respo/core/compiler';
 import { bearer, InvalidToken } from '@respo/http/bearer';
 import { expect } from 'chai';
 import { generateKeyPairSync } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
 import { FRAMEWORKS } from './support/frameworks';
 import { model } from './support/model';
-import { as, closedAfterEach, listen, rejection, send, userFromHeader } from './support/servers';
+import {
+  as,
+  closedAfterEach,
+  headerOf,
+  listen,
+  rejection,
+  send,
+  userFromHeader,
+} from './support/servers';
 import { assemble, claimsWith, now, PARTIES, SECRET, sign, withToken } from './support/tokens';
 
 const USER = ['requireUser'];
@@ -72,6 +81,88 @@ const DECISIONS = [
   ['a NULL cell', READ_ALL, null, 403],
   ['a user with no roles, where any user will do', USER, [], 200],
 ];
+
+const ORG = { in: 'org' };
+const BOTH = { in: ['org', 'project'] };
+const READ_IN = permission('post.read', ORG);
+const CREATE_IN = permission('post.create', ORG);
+const TWO = ['user.read_all', 'post.create'];
+
+/** Functions that believe the `x-in` header, and the headers of a user with these roles in each place. */
+const finder = (name) => (request) => JSON.parse(headerOf(request, 'x-in') ?? '{}')[name];
+const rolesIn = { org: finder('org'), project: async (request) => finder('project')(request) };
+const holding = ({ own = '', ...places }) => ({ ...as(own), 'x-in': JSON.stringify(places) });
+
+/** The option `everywhere`, what is demanded, the roles that are let in, and those that get a 403. */
+const DECISIONS_IN = {
+  'the roles there, in each form, and none of their own': [
+    undefined,
+    [CREATE_IN],
+    [{ org: 'pro_user' }, { org: 'gone, staff' }, { org: [7, 'admin'] }, { org: 'admin', own: 7 }],
+    [{ org: 'default' }, { org: ['a,admin'] }, { own: 'admin' }, { project: 'admin' }],
+  ],
+  'their own roles, where a guard has no in': [
+    ['admin'],
+    [permission('post.create')],
+    [{ own: 'pro_user' }],
+    [{ org: 'admin', project: 'admin' }],
+  ],
+  'a role there': [
+    [],
+    [role(['pro_user', 'auditor'], ORG)],
+    [{ org: 'admin' }, { org: 'auditor' }],
+    [{ org: 'default', own: 'admin' }],
+  ],
+  'the roles of a list together': [
+    undefined,
+    [permission(TWO, BOTH)],
+    [{ org: 'auditor', project: 'pro_user' }, { org: 'admin' }, { project: 'admin' }],
+    [{ org: 'auditor', own: 'pro_user' }, { project: 'pro_user' }],
+  ],
+  'any of two permissions there': [
+    undefined,
+    [permission(TWO, { ...ORG, any: true })],
+    [{ org: 'auditor' }, { org: 'pro_user' }],
+    [{ org: 'default', own: 'admin' }],
+  ],
+  'two guards for two places': [
+    undefined,
+    [CREATE_IN, permission('post.create', { in: 'project' })],
+    [{ org: 'pro_user', project: 'admin' }],
+    [{ org: 'admin' }, { project: 'admin' }],
+  ],
+  'a guard without in after one with it': [
+    undefined,
+    [READ_IN, READ_ALL],
+    [{ org: 'default', own: 'auditor' }],
+    [{ org: 'admin' }, { own: 'admin' }],
+  ],
+  'an everywhere role: direct, included or renamed, but not one below it': [
+    ['pro_user'],
+    [READ_IN, role('pro_user', ORG)],
+    [{ own: 'pro_user' }, { own: ['admin'] }, { own: 'staff' }],
+    [{ own: 'default' }, { own: 'auditor' }],
+  ],
+  'not the role that an everywhere role includes': [
+    ['pro_user'],
+    [READ_IN],
+    [],
+    [{ own: 'default' }],
+  ],
+  'not the role that includes an everywhere role': [
+    ['pro_user'],
+    [role('admin', ORG)],
+    [{ org: 'admin' }],
+    [{ own: 'admin' }],
+  ],
+  'nor its permissions': [['pro_user'], [permission('post.update', ORG)], [], [{ own: 'admin' }]],
+  'everywhere roles that exclude each other, together with the roles there': [
+    ['admin', 'auditor'],
+    [permission(TWO, ORG)],
+    [{ own: 'staff' }, { own: 'auditor', org: 'pro_user' }],
+    [{ own: 'auditor' }, { own: 'auditor,pro_user' }],
+  ],
+};
 
 const pair = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 const admin = { roles: ['admin'] };
@@ -343,6 +434,163 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       });
     });
 
+    describe('roles in an organisation', () => {
+      for (const [title, [everywhere, demands, admitted, refused]] of Object.entries(
+        DECISIONS_IN,
+      )) {
+        it(`judges ${title}`, async () => {
+          const get = await serve({ rolesIn, everywhere }, ...demands);
+          for (const held of [...admitted, ...refused]) {
+            const { status } = await get(holding(held));
+            expect(status, JSON.stringify(held)).to.equal(admitted.includes(held) ? 200 : 403);
+          }
+          const handled = admitted.map(({ own = '' }) => ({ roles: own }));
+          expect(seen).to.deep.equal({ handled, errors: [] });
+        });
+      }
+
+      it('takes a client, any falsy answer for no roles, and refuses another shape', async () => {
+        let answer, denial;
+        const onDenied = (given) => void (denial = given);
+        const options = { rolesIn: { ...rolesIn, project: () => answer }, onDenied };
+        const get = await serve({ ...options, everywhere: ['auditor'] }, role('admin', BOTH));
+        const client = new RespoClient('admin');
+        for (answer of [client, Promise.resolve(client)]) {
+          expect((await get(as(''))).status).to.equal(200);
+        }
+        for (answer of [undefined, null, false, 0, '', NaN, Promise.resolve(false), [admin]]) {
+          expect([(await get(as(''))).status, denial.reason]).to.eql([403, 'forbidden']);
+          expect((await get(holding({ org: 'admin' }))).status).to.equal(200);
+        }
+        for (answer of [{ id: 1, roles: client }, Promise.resolve(admin), true, 7]) {
+          const { status, body } = await get(holding({ org: 'admin' }));
+          expect([status, denial.reason]).to.eql([403, 'invalid_roles']);
+          expect(body.detail).to.include('from rolesIn.project are neither');
+          expect(denial.cause).to.include({ code: 'ERR_RESPO_INVALID_VALUE' });
+        }
+        answer = 'admin';
+        expect((await get(as(7))).body.detail).to.include("The user's roles are neither");
+      });
+
+      it('asks each function once for each check, also where an everywhere role would do', async () => {
+        const asked = [];
+        const options = {
+          everywhere: ['admin'],
+          rolesIn: {
+            org: (_request, user) => void asked.push(`org ${user.roles}`),
+            // As a query builder, which runs its query at each `then`.
+            project: () => ({ then: (resolve) => resolve(void asked.push('project')) }),
+          },
+        };
+        const twice = role('admin', { in: ['project', 'project'] });
+        const get = await serve(options, permission('post.read', BOTH), READ_IN, twice, READ_ALL);
+        expect((await get()).status).to.equal(401);
+        for (const own of ['admin', 'staff']) {
+          expect((await get(as(own))).status).to.equal(200);
+          expect(asked.splice(0)).to.eql([`org ${own}`, 'project', `org ${own}`, 'project']);
+        }
+      });
+
+      it('gives each of many overlapping requests its own answer', async () => {
+        const waiting = [];
+        const org = (request) =>
+          new Promise((resolve) => {
+            waiting.unshift(() => resolve(rolesIn.org(request)));
+            if (waiting.length === 4) waiting.forEach((go) => go());
+          });
+        const user = { roles: '' };
+        const get = await serve({ getUser: () => user, rolesIn: { org } }, READ_IN);
+        const answers = ['admin', '', 'admin', ''].map((org) => get(holding({ org })));
+        expect((await Promise.all(answers)).map(({ status }) => status)).to.eql([
+          200, 403, 200, 403,
+        ]);
+      });
+
+      it('finds everywhere roles where getRoles says, or behind a promise', async () => {
+        const getUser = (request) => ({ roles: Promise.resolve(userFromHeader(request).roles) });
+        for (const [getRoles, statuses] of [
+          [undefined, [200, 403]],
+          [async ({ roles }) => ((await roles) ? '' : 'admin'), [403, 200]],
+        ]) {
+          const get = await serve({ getUser, getRoles, rolesIn, everywhere: ['admin'] }, READ_IN);
+          expect([(await get(as('admin'))).status, (await get(as(''))).status]).to.eql(statuses);
+        }
+      });
+
+      it('judges the user as they are now, when that changed after the last guard', async () => {
+        const signIn = ['step', (request) => (request.user = { id: 1, roles: 'admin' })];
+        const getUser = ({ user }) => user;
+        for (const [options, viewAs] of [
+          [
+            { rolesIn: { org: (_request, { id }) => id === 1 && 'admin' } },
+            (request) => (request.user = { id: 2 }),
+          ],
+          [{ rolesIn, everywhere: ['admin'] }, (request) => (request.user.roles = '')],
+        ]) {
+          let between = 0;
+          const step = ['step', (request) => (between++, viewAs(request))];
+          const get = await serve({ getUser, ...options }, signIn, READ_IN, step, READ_IN);
+          expect([(await get()).status, between]).to.eql([403, 1]);
+        }
+      });
+
+      it('admits an owner who is no member, and gives both functions the same arguments', async () => {
+        const calls = [];
+        const org = (...given) => calls.push(given) && rolesIn.org(given[0]);
+        const orOwner = (...given) => calls.push(given) && given[1].roles === 'default';
+        const get = await serve({ rolesIn: { org } }, role('admin', { ...ORG, orOwner }));
+        expect((await get(as('default'))).status).to.equal(200);
+        expect(calls).to.have.length(2);
+        expect(calls[0]).to.have.ordered.members(calls[1]);
+        expect((await get(as('admin'))).status).to.equal(403);
+        expect((await get(holding({ own: 'default', org: {} }))).status).to.equal(403);
+      });
+
+      it('asks nothing about an anonymous request, which has only everywhere roles', async () => {
+        let asked = 0;
+        const options = { anonymous: ['pro_user'], rolesIn: { org: () => ++asked && 'admin' } };
+        for (const [everywhere, demand, status] of [
+          [undefined, READ_IN, 401],
+          [['default'], READ_IN, 200],
+          [['default', 'admin'], CREATE_IN, 401],
+        ]) {
+          const get = await serve({ ...options, everywhere }, demand);
+          expect((await get()).status).to.equal(status);
+        }
+        expect(asked).to.equal(0);
+      });
+
+      it('hands on one error, and leaves none unheard, when several functions fail', async () => {
+        const error = new Error('The database is down.');
+        const fail = () => {
+          throw error;
+        };
+        const failing = { a: async () => fail(), b: fail, c: () => setTimeout(1).then(fail) };
+        const unheard = [];
+        const hear = (reason) => unheard.push(reason);
+        process.on('unhandledRejection', hear);
+        await keep({ close: () => process.off('unhandledRejection', hear) });
+        const get = await serve(
+          { rolesIn: { ...rolesIn, ...failing }, everywhere: ['admin'] },
+          role('admin', { in: ['org', 'c', 'a', 'b'], orOwner: () => true }),
+        );
+        expect((await get(holding({ own: 'admin', org: 'admin' }))).status).to.equal(500);
+        await setTimeout(5);
+        expect({ ...seen, unheard }).to.eql({ handled: [], errors: [error], unheard: [] });
+      });
+
+      it('keeps the options as they were at the start', async () => {
+        const options = { rolesIn: { ...rolesIn }, everywhere: ['auditor'] };
+        const rule = { in: ['org'] };
+        const get = await serve(options, role('admin', rule));
+        options.rolesIn.org = () => 'admin';
+        options.everywhere.push('admin');
+        rule.in.push('project');
+        delete rule.in;
+        expect((await get(holding({ own: 'admin', project: 'admin' }))).status).to.equal(403);
+      });
+    });
+
     describe('anonymous roles', () => {
       const anonymous = ['default'];
 
@@ -414,6 +662,35 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
         ['no getUser', { getUser: undefined }, USER, 'USAGE', 'getUser'],
         ['no model', { model: undefined }, USER, 'USAGE', 'RespoModel'],
         ['a misspelt getRoles', { getRole: () => '' }, USER, 'USAGE', '"getRole"'],
+        ['an unknown everywhere role', { everywhere: ['admn'] }, USER, 'UNKNOWN_ROLE', '"admn"'],
+        [
+          'a former name in everywhere',
+          { everywhere: ['staff'] },
+          USER,
+          'UNKNOWN_ROLE',
+          '"admin"?',
+        ],
+        ['an everywhere that is text', { everywhere: 'admin' }, USER, 'USAGE', 'an array'],
+        ['a function as rolesIn', { rolesIn: rolesIn.org }, USER, 'USAGE', 'object of functions'],
+        ['a list as rolesIn', { rolesIn: [rolesIn.org] }, USER, 'USAGE', 'object of functions'],
+        ['null as rolesIn', { rolesIn: null }, USER, 'USAGE', 'object of functions'],
+        ['roles in rolesIn', { rolesIn: { org: 'admin' } }, USER, 'USAGE', '"org" is no function'],
+        ['an in with no rolesIn', {}, READ_IN, 'USAGE', '"org", which rolesIn lacks'],
+        ...[
+          [['org', 'orgs'], '"orgs", which rolesIn lacks. It has: org, project.'],
+          ['toString', '"toString"'],
+          ['__proto__', '"__proto__"'],
+          [[], 'at least one'],
+          [undefined, 'leave it out'],
+          [null, 'leave it out'],
+          [['org', undefined], 'must name'],
+        ].map(([given, message]) => [
+          `in: ${JSON.stringify(given)}`,
+          { rolesIn },
+          role('admin', { in: given }),
+          'USAGE',
+          message,
+        ]),
       ]) {
         it(`at the start, for ${title}`, async () => {
           const error = await rejection(serve(options, demand));
@@ -428,6 +705,7 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
         getUser: (fail) => [{ getUser: fail, anonymous: ['admin'] }, READ_ALL],
         getRoles: (fail) => [{ getRoles: fail }, USER],
         orOwner: (fail) => [{}, role('admin', { orOwner: fail })],
+        rolesIn: (fail) => [{ rolesIn: { org: fail }, everywhere: ['default'] }, READ_IN],
         onDenied: (fail) => [{ onDenied: fail }, READ_ALL],
       };
       for (const [callback, routeWith] of Object.entries(failing)) {

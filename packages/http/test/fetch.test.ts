@@ -29,6 +29,19 @@ describe('fetch', () => {
     expect(contexts).to.deep.equal([{ params: { id: '7' } }, { params: { id: '8' } }]);
   });
 
+  it('gives two calls with one request the answer for the context of each', async () => {
+    const { requireRole } = createGuards({
+      model,
+      getUser: userFromHeader,
+      // Next.js hands over its params as a promise.
+      rolesIn: { org: async (_request, _user, { params }) => (await params).id === '1' && 'admin' },
+    });
+    const handler = requireRole('admin', { in: 'org' }, () => new Response());
+    const request = new Request(url, { headers: as('admin') });
+    const call = async (id) => (await handler(request, { params: Promise.resolve({ id }) })).status;
+    expect([await call('1'), await call('2')]).to.eql([200, 403]);
+  });
+
   it("does not give a request's user to a copy of it", async () => {
     const handler = createGuards({ model, getUser: userFromHeader }).requireRole(
       'admin',

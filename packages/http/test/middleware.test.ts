@@ -5,11 +5,13 @@ import { expect } from 'chai';
 import express from 'express';
 import Fastify from 'fastify';
 import { PassThrough, Readable } from 'node:stream';
+import { promiseHooks } from 'node:v8';
 import winston from 'winston';
 import { model } from './support/model';
 import { as, closedAfterEach, listen, send, userFromHeader } from './support/servers';
 
 const options = { model, getUser: userFromHeader };
+const rolesIn = { org: ({ params }) => params.orgId === '1' && 'admin' };
 const ok = (_request, response) => void response.send('ok');
 
 describe('Express', () => {
@@ -52,6 +54,30 @@ describe('Express', () => {
     expect((await send(url)).status).to.equal(401);
   });
 
+  it("finds no roles in an organisation where a router does not get its parent's params", async () => {
+    const { requireRole } = expressGuards({ ...options, rolesIn });
+    const router = (mergeParams) =>
+      express.Router({ mergeParams }).get('/', requireRole('admin', { in: 'org' }), ok);
+    const app = quietApp().use('/merged/:orgId', router(true)).use('/plain/:orgId', router(false));
+    const { url } = await keep(listen(app));
+    const answers = ['/merged/1', '/merged/2', '/plain/1'].map((path) =>
+      send(url + path, as('admin')),
+    );
+    expect((await Promise.all(answers)).map(({ status }) => status)).to.eql([200, 403, 403]);
+  });
+
+  it('lets a request in with no promise, where nothing has to be waited for', () => {
+    const { requireRole } = expressGuards({ ...options, rolesIn, everywhere: ['auditor'] });
+    const guards = [requireRole('auditor'), requireRole('admin', { in: 'org' })];
+    const events = [];
+    const stop = promiseHooks.onInit(() => events.push('promise'));
+    for (const guard of guards) {
+      guard({ headers: as('auditor'), params: { orgId: '1' } }, {}, (error) => events.push(error));
+    }
+    stop();
+    expect(events).to.eql([undefined, undefined]);
+  });
+
   it('gives the user by userOf, which throws where there is none', async () => {
     const getUser = async (request) => userFromHeader(request);
     const { requireRole, userOf } = expressGuards({ model, getUser, anonymous: ['default'] });
@@ -90,6 +116,23 @@ describe('Fastify', () => {
     });
     expect((await send(url)).status).to.equal(401);
     expect((await send(url, as('admin'))).body).to.deep.equal({ roles: 'admin' });
+  });
+
+  it('shows rolesIn the params in an onRequest hook, and the body only later', async () => {
+    const { requireRole } = fastifyGuards({
+      ...options,
+      rolesIn: { ...rolesIn, body: ({ body }) => body === '1' && 'admin' },
+    });
+    const url = await serve((app) => {
+      app.post('/:orgId', { onRequest: requireRole('admin', { in: 'org' }) }, ok);
+      for (const hook of ['onRequest', 'preHandler']) {
+        app.post(`/${hook}`, { [hook]: requireRole('admin', { in: 'body' }) }, ok);
+      }
+    });
+    const answers = ['/1', '/2', '/onRequest', '/preHandler'].map((path) =>
+      send(url + path, as('admin'), { method: 'POST', body: '1' }),
+    );
+    expect((await Promise.all(answers)).map(({ status }) => status)).to.eql([200, 403, 403, 200]);
   });
 
   it('keeps the problem whole on a route with a response schema', async () => {

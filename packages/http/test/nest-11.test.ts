@@ -22,9 +22,13 @@ describe('Nest 11', () => {
     const preload = ['--require', `${__dirname}/support/nest-11.cjs`];
     const version = node(ROOT, ...preload, '-p', 'require("@nestjs/core/package.json").version');
     expect(version).to.match(/^11\./);
-    const files = ['every-framework', 'nest', 'nest-places', 'nest-set-up'].map(
-      (name) => `${__dirname}/${name}.test.ts`,
-    );
+    const files = [
+      'every-framework',
+      'nest',
+      'nest-organisations',
+      'nest-places',
+      'nest-set-up',
+    ].map((name) => `${__dirname}/${name}.test.ts`);
     const mocha = [require.resolve('mocha/bin/mocha.js'), '--fail-zero', '--reporter', 'dot'];
     node(ROOT, ...mocha, ...preload, '--grep', 'Nest on Express', ...files);
   });

@@ -1,6 +1,6 @@
 import type { Caller } from '../caller.js';
 import { ANY_USER, type Demand } from '../demand.js';
-import { Gate } from '../gate.js';
+import { Gate, type Answers } from '../gate.js';
 import { exceptionFor } from './exception.js';
 import { FieldUsers } from './field-user.js';
 import { demandsOn, isPublic } from './metadata.js';
@@ -12,16 +12,17 @@ interface Incoming {
   readonly user?: unknown;
 }
 
-/** Whom a guard let in, and the demands that they met as the owner. */
+/** Whom a guard let in, the demands that they met as the owner, and what `rolesIn` said for each. */
 interface Admission {
   readonly caller: Caller<object>;
   readonly owned: Set<Demand>;
+  answers?: Map<Demand, Answers>;
 }
 
 /** Translates between Nest and the gate. An application has one, which all its guards share. */
 export class RespoDecider {
   readonly #gate: Gate<object>;
-  /** Nest hands all the guards of one call the same context, so `orOwner` is asked once. */
+  /** Nest hands all the guards of one call the same context, so `rolesIn` and `orOwner` are asked once. */
   readonly #admitted = new WeakMap<ExecutionContext, Admission>();
   readonly #fields = new WeakMap<object, FieldUsers>();
   /** Such a `getUser` can see a GraphQL field's arguments, so its answer holds for that field alone. */
@@ -30,6 +31,11 @@ export class RespoDecider {
   constructor(private readonly options: GuardOptions<object>) {
     this.#gate = new Gate('RespoModule', options, { requireDemand: 'boolean' });
     this.#takesContext = options.getUser.length > 1;
+  }
+
+  /** Throws if the options lack a name of the demand. */
+  check(demand: Demand): void {
+    this.#gate.check(demand);
   }
 
   /** Resolves to `false` where there is no HTTP request to judge, and throws for a denial. */
@@ -42,14 +48,16 @@ export class RespoDecider {
     if (!request?.headers) return false;
     const caller = await this.#callerOf(request, context);
     const earlier = this.#admitted.get(context);
-    const owned = earlier?.caller === caller ? earlier.owned : new Set<Demand>();
+    const admission = earlier?.caller === caller ? earlier : { caller, owned: new Set<Demand>() };
+    const { owned } = admission;
 
     for (const demand of demands.length > 0 ? demands : [ANY_USER]) {
       if (owned.has(demand)) continue;
-      const denial = await this.#gate.decide(caller, noting(demand, owned), request, context);
+      const kept = demand.in && answersFor(demand, admission);
+      const denial = await this.#gate.decide(caller, noting(demand, owned), request, context, kept);
       if (denial) throw await exceptionFor(denial, request, context, this.options);
     }
-    this.#admitted.set(context, { caller, owned });
+    this.#admitted.set(context, admission);
     return true;
   }
 
@@ -91,6 +99,12 @@ export class RespoDecider {
 /** Read at once, since the next field's `getUser` may put other roles on the same user. */
 function rolesNow(user: { roles?: string }): string | undefined {
   return user.roles;
+}
+
+/** The answers are kept, and not the verdict, since another guard may change the user's own roles. */
+function answersFor(demand: Demand, admission: Admission): Answers {
+  const all = (admission.answers ??= new Map<Demand, Answers>());
+  return all.get(demand) ?? all.set(demand, new Map()).get(demand)!;
 }
 
 /** The same demand, which joins `owned` if its `orOwner` says yes. */

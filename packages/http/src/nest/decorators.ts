@@ -1,7 +1,7 @@
 import type { RespoModel } from '@respo/core';
-import { ANY_USER, checkNames, readDemand, type Demand } from '../demand.js';
+import { ANY_USER, checkIn, checkNames, readDemand, readIn, type Demand } from '../demand.js';
 import type { AnyOption, Names } from '../options.js';
-import { usageError } from '../usage.js';
+import { checkOptions, usageError } from '../usage.js';
 import { anchorGuards, attach } from './attach.js';
 import { noteDemand, setPublic } from './metadata.js';
 import type { DemandOptions } from './options.js';
@@ -26,6 +26,10 @@ export function RequireRole(roles: Names<string>, options?: DemandOptions): Deco
 
 /** Lets in any user, and no anonymous request. */
 export function RequireUser(): Decorator {
+  // Passed over, `{ in: 'org' }` would let in a user who is no member.
+  if (arguments.length > 0) {
+    throw usageError('@RequireUser() takes nothing. For "in", demand a role or a permission.');
+  }
   return demanding(ANY_USER);
 }
 
@@ -37,19 +41,30 @@ export function Public(): Decorator {
   return decorator((target, _name, method) => setPublic(method ?? target));
 }
 
-/** The decorators with the model's names as their types, so that a misspelt one does not compile. */
-export function createDecorators<Role extends string, Permission extends string>(
+/**
+ * The decorators with the model's names as their types, so that a misspelt one does not compile.
+ * With the keys of `rolesIn` as `in`, that holds for those too.
+ */
+export function createDecorators<
+  Role extends string,
+  Permission extends string,
+  In extends string = string,
+>(
   model: RespoModel<Role, Permission>,
+  known: { in?: readonly In[] } = {},
 ): {
   RequirePermission: (
     permissions: Names<Permission>,
-    options?: DemandOptions & AnyOption,
+    options?: DemandOptions<In> & AnyOption,
   ) => Decorator;
-  RequireRole: (roles: Names<Role>, options?: DemandOptions) => Decorator;
+  RequireRole: (roles: Names<Role>, options?: DemandOptions<In>) => Decorator;
 } {
+  checkOptions('createDecorators', known, { in: 'value' });
+  const keys = readIn(known);
   const checked = (kind: 'permission' | 'role') => (names: unknown, options?: DemandOptions) => {
     const demand = readDemand(kind, names, options);
     checkNames(demand, model);
+    if (demand.in && keys) checkIn(demand.in, keys, 'the list of createDecorators');
     return demanding(demand);
   };
   return { RequirePermission: checked('permission'), RequireRole: checked('role') };

@@ -42,7 +42,7 @@ export class RespoModule {
           async useFactory(check: StartCheck, ...injected: unknown[]) {
             const made = await useFactory(...injected);
             const decider = new RespoDecider(made);
-            check.use(made);
+            check.use(made, decider);
             return decider;
           },
         },

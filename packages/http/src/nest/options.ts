@@ -2,7 +2,7 @@
 import type * as Nest from '@nestjs/common' with { 'resolution-mode': 'import' };
 import type { Awaitable } from '../awaitable.js';
 import type { Denial } from '../denial.js';
-import type { CommonOptions, Found } from '../options.js';
+import type { CommonOptions, Found, InOption, RolesFinder } from '../options.js';
 
 export type ExecutionContext = Nest.ExecutionContext;
 export type DynamicModule = Nest.DynamicModule;
@@ -21,6 +21,8 @@ export interface GuardOptions<
    * that takes `context` runs for each GraphQL field.
    */
   getUser(request: Untyped, context: ExecutionContext): Found<User>;
+  /** Finds a user's roles in an organisation or the like, for a demand that names the key with `in`. */
+  rolesIn?: Readonly<Record<string, RolesFinder<Untyped, User, ExecutionContext>>>;
   /** Throws or returns the exception for a refused request. Otherwise the standard one is thrown. */
   onDenied?(denial: Denial<User>, request: Untyped, context: ExecutionContext): unknown;
   /** With `true`, the start fails if a route has no demand, `@RequireUser()` or `@Public()`. */
@@ -37,7 +39,7 @@ export interface AsyncGuardOptions<User, Role extends string, Permission extends
 }
 
 /** The options of one `@RequirePermission` or `@RequireRole`. */
-export interface DemandOptions {
+export interface DemandOptions<In extends string = string> extends InOption<In> {
   /** Asked about a user who lacks the right. Only `true` lets them in. */
   orOwner?(request: Untyped, user: Untyped, context: ExecutionContext): Awaitable<boolean>;
 }

@@ -4,7 +4,13 @@ import { bearer, type Claims } from '@respo/http/bearer';
 import * as forExpress from '@respo/http/express';
 import * as forFastify from '@respo/http/fastify';
 import * as forFetch from '@respo/http/fetch';
-import { createDecorators, Public, RequireRole, RespoModule } from '@respo/http/nest';
+import {
+  createDecorators,
+  Public,
+  RequireRole,
+  RespoModule,
+  type DemandOptions,
+} from '@respo/http/nest';
 import express, { type Request as ExpressRequest } from 'express';
 import Fastify, { type FastifyRequest } from 'fastify';
 import { createSecretKey, webcrypto } from 'node:crypto';
@@ -135,6 +141,132 @@ bearer({ key: Promise.resolve(cryptoKey) });
   // @ts-expect-error -- not the user that getUser gives
   requireRole('admin', (request: Request & { user: { name: string } }) => Response.json(request));
   open.requireUser((request) => exactly<User>()(request.user));
+}
+
+// Roles in an organisation
+declare function membershipOf(
+  userId: number,
+  orgId: string,
+): Promise<{ roles: RespoClient } | null>;
+{
+  const guards = forExpress.createGuards({
+    model,
+    getUser,
+    rolesIn: {
+      // eslint-disable-next-line @typescript-eslint/no-unused-vars -- it may be declared in Express too
+      org: async ({ params }, user, context) =>
+        params.orgId && (await membershipOf(user.id, params.orgId))?.roles,
+      project: (request: ExpressRequest<{ id: string }>) => +request.params.id && ['admin'],
+      team: (request: ExpressRequest, user) => exactly<User>()(user).ok && request.get('x-roles'),
+    },
+    everywhere: ['admin'],
+  });
+  guards.requirePermission('post.read', { in: 'org', any: true, orOwner: (_, { id }) => id > 0 });
+  guards.requireRole('admin', { in: ['org', 'project'] });
+  // @ts-expect-error -- misspelt
+  guards.requirePermission('post.read', { in: 'orgs' });
+  // @ts-expect-error -- misspelt in a list
+  guards.requireRole('admin', { in: ['org', 'toString'] });
+  // @ts-expect-error -- there is no rolesIn
+  forExpress.createGuards({ model, getUser }).requireRole('admin', { in: 'org' });
+  // @ts-expect-error -- misspelt
+  forExpress.createGuards({ model, getUser, everywhere: ['admn'] });
+  // @ts-expect-error -- the row, and not its roles
+  forExpress.createGuards({ model, getUser, rolesIn: { org: () => membershipOf(1, '') } });
+  forExpress.createGuards({
+    model,
+    getUser,
+    // @ts-expect-error -- not the user that getUser gives
+    rolesIn: { org: (_, user: { name: string }) => user.name },
+  });
+  forExpress
+    .createGuards({
+      model,
+      getUser: (request) => find(request.get('x-user')),
+      rolesIn: { org: (_, user) => exactly<User>()(user).statusText },
+    })
+    .requireRole('admin', { in: 'org' });
+
+  type Route = { Params: { orgId: string } };
+  const hooks = forFastify.createGuards({
+    model,
+    getUser,
+    rolesIn: {
+      org: async ({ params }: FastifyRequest<Route>, user) =>
+        (await membershipOf(user.id, params.orgId))?.roles,
+    },
+  });
+  hooks.requireRole('admin', { in: 'org' });
+  // @ts-expect-error -- misspelt
+  hooks.requireRole('admin', { in: 'orgs' });
+  // @ts-expect-error -- there is no rolesIn
+  forFastify.createGuards({ model, getUser }).requireRole('admin', { in: 'org' });
+
+  const wrappers = forFetch.createGuards({
+    model,
+    getUser,
+    rolesIn: { org: async (_, user, id: string) => (await membershipOf(user.id, id))?.roles },
+  });
+  const route = wrappers.requirePermission('post.read', { in: 'org' }, (request, id: string) =>
+    id ? exactly<User>()(request.user) : new Response(),
+  );
+  void route(new Request(''), '7');
+  // @ts-expect-error -- misspelt
+  wrappers.requireRole('admin', { in: 'orgs' }, () => new Response());
+  // @ts-expect-error -- there is no rolesIn
+  forFetch.createGuards({ model, getUser }).requireRole('admin', { in: 'org' }, route);
+  forFetch
+    .createGuards({ model, getUser, anonymous: ['guest'], rolesIn: { org: () => '' } })
+    .requireRole('guest', { in: 'org' }, (request) => exactly<User | undefined>()(request.user));
+
+  const inOrg = createDecorators(model, { in: ['org', 'project'] });
+  inOrg.RequirePermission('post.read', { in: ['org', 'project'], any: true });
+  // @ts-expect-error -- misspelt
+  inOrg.RequireRole('admin', { in: 'orgs' });
+  createDecorators(model).RequireRole('admin', { in: 'any string' });
+  RequireRole('admin', { in: ['any string'] });
+  RespoModule.forRoot({
+    model,
+    getUser,
+    rolesIn: { org: (_, user, context) => exactly<User>()(user).ok && context.getType() },
+    everywhere: ['admin'],
+  });
+  RespoModule.forRootAsync({
+    useFactory: (load: typeof membershipOf) => ({
+      model,
+      getUser,
+      rolesIn: {
+        org: async (request, user: User) => (await load(user.id, request.params.id))?.roles,
+      },
+    }),
+  });
+  // @ts-expect-error -- misspelt
+  RespoModule.forRoot({ model, getUser, everywhere: ['admn'] });
+
+  // Type arguments that say nothing of `in`.
+  type Role = (typeof model.roles)[number];
+  type Permission = (typeof model.permissions)[number];
+  const options: forExpress.GuardOptions<User, Role, Permission> = { model, getUser };
+  const rule: forExpress.DemandOptions<User> = { orOwner: () => true };
+  const all: forExpress.Guards<User, Role, Permission>[] = [
+    forExpress.createGuards<User, Role, Permission>(options),
+    forExpress.createGuards({ model, getUser, rolesIn: { org: (_, user) => user.roles } }),
+    guards,
+  ];
+  for (const each of [...all, guards]) each.requireRole('admin', rule);
+  forFastify.createGuards<User, Role, Permission>({ model, getUser }) satisfies forFastify.Guards<
+    User,
+    Role,
+    Permission
+  >;
+  forFetch.createGuards<User, Role, Permission>({ model, getUser }) satisfies forFetch.Guards<
+    User,
+    Role,
+    Permission,
+    User
+  >;
+  wrappers.requireRole('admin', {} as forFetch.DemandOptions<User, string>, route);
+  createDecorators<Role, Permission>(model).RequireRole('admin', {} as DemandOptions);
 }
 
 // Nest

@@ -1,8 +1,8 @@
 import { Logger } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
-import { RespoError, type RespoModel } from '@respo/core';
-import { checkNames } from '../../demand.js';
+import { RespoError } from '@respo/core';
 import { usageError } from '../../usage.js';
+import type { RespoDecider } from '../decider.js';
 import { isGlobalGuard, skipsFieldGuards } from '../internals.js';
 import { demandsOn, isPublic, takeDeclared } from '../metadata.js';
 import type { GuardOptions } from '../options.js';
@@ -12,7 +12,7 @@ import { checkOutsider, checkPlacement } from './placement.js';
 import { checkWiring } from './wiring.js';
 
 /**
- * Stops an application from starting with a demand that the model lacks, or that Nest would skip.
+ * Stops an application from starting with a demand that the options cannot answer, or that Nest would skip.
  * It does not inject the options: if they were request-scoped, Nest would never start it.
  */
 export class StartCheck {
@@ -20,6 +20,7 @@ export class StartCheck {
   readonly #checked = new Set<Module>();
   /** Unknown at the start if they are request-scoped. */
   #options: GuardOptions | undefined;
+  #decider: RespoDecider | undefined;
   /** The handlers that say nothing of who may call them. It is set once the check has run. */
   #forgotten: string[] | undefined;
 
@@ -32,9 +33,11 @@ export class StartCheck {
   }
 
   /** Takes the options as they are made: before the start, or for each request. */
-  use(options: GuardOptions): void {
-    if (!this.#forgotten) this.#options = options;
-    else if (options.requireDemand) refuseForgotten(this.#forgotten);
+  use(options: GuardOptions, decider: RespoDecider): void {
+    if (!this.#forgotten) {
+      this.#options = options;
+      this.#decider = decider;
+    } else if (options.requireDemand) refuseForgotten(this.#forgotten);
   }
 
   onModuleInit(): void {
@@ -71,7 +74,7 @@ export class StartCheck {
 
     const fieldsUnguarded = all.some(({ wrapper }) => skipsFieldGuards(wrapper));
     for (const host of hosts) {
-      if (this.#options) checkNamesIn(host, this.#options.model);
+      if (this.#decider) checkNamesIn(host, this.#decider);
       checkWiring(host, fieldsUnguarded);
       checkPlacement(host);
       for (const { name, value } of host.handlers) {
@@ -89,11 +92,11 @@ export class StartCheck {
   }
 }
 
-function checkNamesIn({ owner, handlers }: Host, model: RespoModel): void {
+function checkNamesIn({ owner, handlers }: Host, decider: RespoDecider): void {
   const places = handlers.map(({ name, value }) => [`${owner.name}.${name}`, value] as const);
   for (const [where, target] of [[owner.name, owner] as const, ...places]) {
     try {
-      for (const demand of demandsOn(target)) checkNames(demand, model);
+      for (const demand of demandsOn(target)) decider.check(demand);
     } catch (error) {
       const { code, message } = error as RespoError;
       throw new RespoError(code, `${where}: ${message}`);
