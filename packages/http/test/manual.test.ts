@@ -114,6 +114,45 @@ describe('docs/http.md and docs/nest.md', () => {
     });
   }
 
+  const MEMBERSHIPS = [
+    { userId: 'bob', orgId: '1', roles: 'admin' },
+    { userId: 'bob', orgId: '2', roles: 'default' },
+  ];
+  const READS_USERS_OF = { ada: [], bob: ['1'], eva: ['1', '2'] };
+  const usersOf = (sub, refusal) =>
+    ['1', '2'].map((id) => (READS_USERS_OF[sub].includes(id) ? `users of ${id}` : refusal));
+
+  it('judges the roles in an organisation, in Express', async () => {
+    const { app, memberships } = sample('org-app');
+    memberships.push(...MEMBERSHIPS);
+    const { url } = await keep(listen(app));
+    for (const sub of Object.keys(READS_USERS_OF)) {
+      const headers = await signedIn(sub);
+      const answers = await Promise.all(
+        [1, 2].map((id) => send(`${url}/orgs/${id}/users`, headers)),
+      );
+      expect(answers.map(({ body }) => body.status ?? body)).to.eql(usersOf(sub, 403));
+    }
+  });
+
+  it('judges the roles in an organisation, in GraphQL', async () => {
+    const { OrgModule, memberships } = sample('nest-orgs');
+    memberships.push(...MEMBERSHIPS);
+    const imports = [
+      OrgModule,
+      graphqlModule({ typeDefs: 'type Query { users(orgId: ID): String }' }),
+    ];
+    const { url } = await keep(listenNest({ imports }));
+    for (const sub of Object.keys(READS_USERS_OF)) {
+      const { data } = await query(
+        url,
+        '{ a: users(orgId: 1) b: users(orgId: 2) }',
+        await signedIn(sub),
+      );
+      expect([data.a, data.b]).to.eql(usersOf(sub, null));
+    }
+  });
+
   it('runs Passport once for a GraphQL query', async () => {
     class Queries {
       @Query() @RequireRole('admin') secret() {
