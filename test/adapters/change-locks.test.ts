@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { queryOnce, SERVERS } from '../support/databases';
 import { failureOf, outcomeOf, refuses } from './support/apps';
 import { describeMemberships, ORMS } from './support/memberships';
+import { hasSnapshotIsolation, withSnapshotIsolation } from './support/mishaps';
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -148,23 +149,21 @@ describeMemberships(
     const keep = { role: 'owner', among: { orgId: 1 } };
 
     it('keep an owner where the loser of a race gets the error of the database', async function () {
-      const strict = {
-        postgres: ['SET TRANSACTION ISOLATION LEVEL REPEATABLE READ'],
-        mysql: ['ON', 'DEFAULT'].map((to) => `SET SESSION innodb_snapshot_isolation = ${to}`),
-      }[app.kind];
-      const has = `SELECT 1 FROM information_schema.system_variables WHERE variable_name = 'INNODB_SNAPSHOT_ISOLATION'`;
-      // MySQL, and MariaDB before 10.6.18, have no such setting.
-      if (app.kind === 'mysql' && (await app.sql(has).catch(() => [])).length === 0) this.skip();
+      // MySQL, and older releases of MariaDB, have no such setting.
+      if (app.kind === 'mysql' && !(await hasSnapshotIsolation(app.database))) this.skip();
+      const strictly = (transaction, work) =>
+        app.kind === 'mysql'
+          ? withSnapshotIsolation(app, transaction, work)
+          : app.sqlIn(transaction, 'SET TRANSACTION ISOLATION LEVEL REPEATABLE READ').then(work);
       await app.seed(['owner', 'owner']);
       const error = await failureOf(
-        app.transaction(async (transaction) => {
-          await app.sqlIn(transaction, strict[0]);
-          await app.sqlIn(transaction, 'SELECT * FROM members');
-          await app.members.change(who(2), { set: [] }, { keep });
-          await app.members
-            .change(who(1), { set: [] }, { keep }, transaction)
-            .finally(() => strict[1] && app.sqlIn(transaction, strict[1]));
-        }),
+        app.transaction((transaction) =>
+          strictly(transaction, async () => {
+            await app.sqlIn(transaction, 'SELECT * FROM members');
+            await app.members.change(who(2), { set: [] }, { keep });
+            await app.members.change(who(1), { set: [] }, { keep }, transaction);
+          }),
+        ),
       );
       expect(error.message).to.match(/could not serialize|Record has changed/);
       expect(await app.cells()).to.eql(['owner', '']);

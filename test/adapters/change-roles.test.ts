@@ -1,5 +1,8 @@
 import { RespoClient } from '@respo/core';
+import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
+import fc from 'fast-check';
+import { changeHistory, replay } from '../support/naive-change';
 import { refuses, rolledBack } from './support/apps';
 import { describeMemberships } from './support/memberships';
 
@@ -92,6 +95,24 @@ describeMemberships('changeRoles', (app) => {
       });
     });
   }
+
+  it('gives what the reference does, on random policies', async () => {
+    const seen = new Set();
+    const holds = async (history) => {
+      await app.clear();
+      await app.seed(history.rows.map(String));
+      await app.seed(history.elsewhere.map(String), { orgs: [2] });
+      const policy = definePolicy(history.policy);
+      const change = (...call) => app.members.change(...call, undefined, policy);
+      const expected = await replay(history, change, seen);
+      expect(await app.cells()).to.eql(expected);
+    };
+    await fc.assert(fc.asyncProperty(changeHistory, holds), {
+      seed: Number(process.env.RESPO_SEED ?? 14),
+      numRuns: Number(process.env.RESPO_RUNS ?? 20),
+    });
+    expect([...seen]).to.include.members(['changed', 'NOT_ALLOWED', 'LAST_HOLDER']);
+  });
 
   const target = { orgId: 1, userId: 1 };
   const clear = (options, where = target) => app.members.change(where, { set: [] }, options);

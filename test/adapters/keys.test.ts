@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { refuses } from './support/apps';
 import { describeOnDatabases } from './support/databases';
 import { model } from './support/policy';
 import { adapter, connectTypeorm, typeorm, VERSION } from './support/typeorm';
@@ -81,7 +82,7 @@ for (const [orm, open] of Object.entries(ORMS)) {
     for (const [what, { [database.kind]: type, value }] of Object.entries(KEYS)) {
       if (!type) continue;
       it(`reach each row once if its key holds ${what}`, async () => {
-        const { sql, things, grantRole, revokeRole, auditRoles, close } = await open(
+        const { sql, things, grantRole, revokeRole, changeRoles, auditRoles, close } = await open(
           database,
           type,
         );
@@ -96,7 +97,12 @@ for (const [orm, open] of Object.entries(ORMS)) {
           await sql(`INSERT INTO things VALUES ${rows.join(', ')}`);
           expect(await grantRole(things, { n: 7 }, 'r1', model)).to.equal(1);
           expect((await auditRoles(things, model)).roles).to.eql({ admin: ROWS, r1: 1 });
-          expect(await revokeRole(things, 'all', 'admin', model)).to.equal(ROWS);
+          const keep = { role: 'admin', among: [{ n: 7 }, { n: 8 }] };
+          if (orm === 'Sequelize') keep.among = { n: [7, 8] };
+          const demote = (n) => changeRoles(things, { n }, { remove: ['admin'] }, model, { keep });
+          expect((await demote(8)).removed).to.eql(['admin']);
+          await refuses(demote(7), 'LAST_HOLDER');
+          expect(await revokeRole(things, 'all', 'admin', model)).to.equal(ROWS - 1);
           expect(await sql(`SELECT n, roles FROM things WHERE roles <> ''`)).to.eql([
             { n: 7, roles: 'r1' },
           ]);

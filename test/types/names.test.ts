@@ -28,6 +28,13 @@ client.hasPermission('user.*', respoModel); // refused
 client.hasPermission(String('post.read'), respoModel); // refused
 client.activate(['admn'], respoModel); // refused
 RespoClient.of(['admn'], respoModel); // refused
+const assignable: readonly Role[] = RespoClient.union(client, 'a,b', ['c'], null, undefined).assignable(respoModel);
+RespoClient.of(assignable, respoModel, { by: client }).canAssign(role, respoModel);
+RespoClient.of(['admn'], respoModel, { by: client }); // refused
+RespoClient.of(['admin'], respoModel, client); // refused
+RespoClient.union({ roles: client }); // refused
+client.canAssign('admn', respoModel); // refused
+client.canAssign('post.read', respoModel); // refused
 respoModel.permissionsOf('admn'); // refused
 respoModel.rolesWith('post.raed'); // refused
 respoModel.ROLES.ADMN; // refused

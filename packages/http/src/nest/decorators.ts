@@ -25,9 +25,10 @@ export function RequireRole(roles: Names<string>, options?: DemandOptions): Deco
 }
 
 /** Lets in any user, and no anonymous request. */
-export function RequireUser(): Decorator {
+export function RequireUser(): Decorator;
+export function RequireUser(options?: unknown): Decorator {
   // Passed over, `{ in: 'org' }` would let in a user who is no member.
-  if (arguments.length > 0) {
+  if ('in' in Object(options)) {
     throw usageError('@RequireUser() takes nothing. For "in", demand a role or a permission.');
   }
   return demanding(ANY_USER);
