@@ -198,5 +198,5 @@ describeMemberships(
       }
     });
   },
-  ['postgres', 'mysql'],
+  { kinds: ['postgres', 'mysql'], otherMysql: true },
 );

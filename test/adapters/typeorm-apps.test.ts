@@ -328,6 +328,10 @@ describeOnDatabases(`TypeORM ${VERSION} in an application`, (database) => {
       const user = await users.save({ id: 1, roles: 'admin' });
       await users.upsert({ ...user, name: 'ann' }, ['id']);
       await refuses(grantRole(users, 'all', 'editor', model), 'INVALID_VALUE');
+      await refuses(
+        adapter.changeRoles(users, { id: 1 }, { add: ['editor'] }, model),
+        'INVALID_VALUE',
+      );
       await revokeRole(users, 'all', 'admin', model);
       await refuses(users.update(1, { ...user }), 'UNSAFE_SAVE');
       expect(await cells()).to.eql(['admin']);

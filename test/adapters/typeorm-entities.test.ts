@@ -6,7 +6,8 @@ import { model } from './support/policy';
 import { adapter, connectTypeorm, typeorm, VERSION } from './support/typeorm';
 
 const { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } = typeorm;
-const { grantRole, revokeRole, auditRoles, repairRoles, HasRole, RespoColumn } = adapter;
+const { changeRoles, grantRole, revokeRole, auditRoles, repairRoles, HasRole, RespoColumn } =
+  adapter;
 const text = (options) => Column({ type: 'varchar', length: 100, nullable: true, ...options });
 
 @Entity('teams')
@@ -238,6 +239,45 @@ describeOnDatabases(`TypeORM ${VERSION} entities`, (database) => {
         options,
       ),
     ).to.equal(2);
+  });
+
+  it('take changeRoles on an embedded column, with parameters of one name in each condition', async () => {
+    const logins = ['ann', 'bob', 'cy'];
+    await members.save(logins.map((login) => ({ tenant: 1, login, access: { roles: 'owner' } })));
+    const named = (name) => ({ login: typeorm.Raw((alias) => `${alias} = :name`, { name }) });
+    const demote = (login, by, holder) =>
+      changeRoles(members, named(login), { set: ['r1'] }, model, {
+        column: 'access.roles',
+        byRow: named(by),
+        keep: { role: 'owner', among: [{ login }, named(holder)] },
+      });
+    await demote('ann', 'bob', 'cy');
+    await refuses(demote('bob', 'ann', 'cy'), 'NOT_ALLOWED');
+    await refuses(demote('bob', 'cy', 'ann'), 'LAST_HOLDER');
+    expect(await column('accessRoles')).to.eql(['r1', 'owner', 'owner']);
+    expect(await column('version')).to.eql([2, 1, 1]);
+  });
+
+  it('take changeRoles where a join repeats rows, and in one kind of a shared table', async () => {
+    const team = await teams.save({
+      name: 'a',
+      members: ['ann', 'bob'].map((login) => ({ tenant: 1, login })),
+    });
+    const withMates = { team: { members: { tenant: 1 } } };
+    const change = (where) =>
+      changeRoles(members, where, { add: ['r1'] }, model, { column: 'grants' });
+    await refuses(change({ ...withMates, tenant: 1 }), 'USAGE', /several rows/);
+    await change({ ...ann, team: { id: team.id, ...withMates.team } });
+    expect(await column('granted')).to.eql(['r1', '']);
+
+    const managers = dataSource.getRepository(Manager);
+    await dataSource.getRepository(Staff).save({ name: 'x', roles: 'owner' });
+    await managers.save({ name: 'x', roles: 'owner' });
+    const options = { column: 'roles', keep: { role: 'owner', among: 'all' } };
+    await refuses(changeRoles(managers, { name: 'x' }, { set: [] }, model, options), 'LAST_HOLDER');
+    expect(
+      (await changeRoles(managers, { name: 'x' }, { add: ['r1'] }, model, options)).added,
+    ).to.eql(['r1']);
   });
 
   it('fail for a filter inside an operator that takes values', async () => {

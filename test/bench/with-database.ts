@@ -22,7 +22,7 @@ export async function withDatabase(kind, work) {
   }
 }
 
-/** Lets the contenders take turns, and gives the median of each in milliseconds. */
+/** Lets the contenders take turns, and gives the median of each in milliseconds. A contender's `after` is not timed. */
 export async function medians(contenders, rounds) {
   const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] }));
   const random = seededRandom(1);
@@ -35,6 +35,7 @@ export async function medians(contenders, rounds) {
       await run();
       // The first round only warms up.
       if (round >= 0) times.push(performance.now() - start);
+      await run.after?.();
     }
   }
   return Object.fromEntries(

@@ -5,6 +5,7 @@ import { DataTypes, Model, Sequelize } from 'sequelize';
 import { RespoClient } from '@respo/core';
 import {
   auditRoles,
+  changeRoles,
   createRespoIndex,
   grantRole,
   repairRoles,
@@ -247,6 +248,11 @@ describeOnDatabases('Sequelize in an application', (database) => {
         await repairRoles(User, model, at),
       ]).to.eql([1, 1]);
       await revokeRole(User, { id: 1 }, 'r1', model, at);
+      const keep = { role: 'r2', among: 'all' };
+      await refuses(
+        changeRoles(User, { id: 1 }, { set: [] }, model, { keep, ...at }),
+        'LAST_HOLDER',
+      );
       await refuses(User.update(user.get(), { where: { id: 1 }, ...at }), 'UNSAFE_SAVE');
       user.roles.addRole('r3', model);
       await user.save(at);

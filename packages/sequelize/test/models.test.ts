@@ -4,6 +4,7 @@ import { DataTypes, literal, Model, Op, OptimisticLockError, Sequelize } from 's
 import { RespoClient } from '@respo/core';
 import {
   auditRoles,
+  changeRoles,
   createRespoIndex,
   grantRole,
   hasRole,
@@ -364,6 +365,45 @@ describeOnDatabases('Sequelize models', (database) => {
     expect((await User.findByPk(1)).updatedAt).to.be.at.least(before);
   });
 
+  it('hold changeRoles to their scopes, for the row, the actor and the other holders', async () => {
+    await User.create({ id: 2, name: 'bob', logins: -1, roles: 'owner' });
+    await User.create({ id: 3, name: 'cy', roles: 'owner' });
+    await Post.bulkCreate([1, 1, 1, 3].map((authorId) => ({ authorId })));
+    const clear = (Users, id, options) => changeRoles(Users, { id }, { set: [] }, model, options);
+    const keep = { role: 'owner', among: 'all' };
+    expect(await clear(User, 2)).to.equal(undefined);
+    await refuses(clear(User, 1, { byRow: { id: 2 } }), 'NOT_ALLOWED');
+    await refuses(clear(User, 3, { keep }), 'LAST_HOLDER');
+    await refuses(clear(User.scope('ann'), 1, { byRow: { id: 3 } }), 'NOT_ALLOWED');
+    await refuses(clear(User.scope('first'), 1), 'USAGE', /"limit"/);
+    const authors = User.scope({ include: { model: Post, required: true } });
+    await clear(authors, 1, { byRow: { id: 3 }, keep: { ...keep, role: 'admin' } });
+    await clear(User.unscoped(), 3, { keep });
+    expect(await cells()).to.eql(['', 'owner', '']);
+  });
+
+  it('take changeRoles with columns of other names, and then refuse a stale save by its version', async () => {
+    const rows = ['$ann', '$1'].map((login) => ({ tenant: 1, login, teamRoles: 'owner' }));
+    const [stale] = await Member.bulkCreate(rows);
+    await changeRoles(Member, { login: '$ann' }, { set: ['r1'] }, model, {
+      column: 'teamRoles',
+      byRow: { login: '$1', teamRoles: hasRole('owner', model) },
+      keep: { role: 'owner', among: { tenant: 1 } },
+    });
+    expect(await cells('members', 'team_roles', 'version')).to.eql(['owner', 'r1']);
+    expect(await failureOf(stale.update({ grants: 'r2' }))).to.be.instanceOf(OptimisticLockError);
+  });
+
+  it('find no row without an error, though the model has rejectOnEmpty', async () => {
+    User.options.rejectOnEmpty = true;
+    try {
+      expect(await changeRoles(User, { id: 9 }, { set: [] }, model)).to.equal(undefined);
+      expect(await revokeRole(User, { id: 9 }, 'admin', model)).to.equal(0);
+    } finally {
+      User.options.rejectOnEmpty = false;
+    }
+  });
+
   it('follow the transaction of useCLS', async () => {
     const storage = new AsyncLocalStorage();
     Sequelize.useCLS({
@@ -376,6 +416,7 @@ describeOnDatabases('Sequelize models', (database) => {
     user.roles.removeRole('admin', model);
     const work = async () => {
       await grantRole(User, 'all', 'r1', model);
+      await changeRoles(User, { id: 1 }, { add: ['r2'] }, model);
       await user.save();
     };
     await rolledBack((run) => sequelize.transaction(run), work).finally(

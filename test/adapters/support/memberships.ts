@@ -29,7 +29,8 @@ export const model = definePolicy({
 /** Each organisation and each user has an id up to this. */
 const MOST = 1000;
 
-async function openTypeorm(database, options) {
+async function openTypeorm(database, { otherMysql, ...options }) {
+  if (otherMysql && database.kind === 'mysql') options.type = 'mysql';
   const { adapter, connectTypeorm, typeorm } = require('./typeorm');
   const id = { type: 'int', primary: true };
   const common = {
@@ -88,12 +89,12 @@ async function openTypeorm(database, options) {
   };
 }
 
-async function openSequelize(database, { synchronize = true, dialect }) {
+async function openSequelize(database, { synchronize = true, otherMysql }) {
   const { DataTypes } = require('sequelize');
   const adapter = require('@respo/sequelize');
   const { sequelize, queries, sql } = require('./sequelize').connectSequelize(database, {
     pool: { max: 10 },
-    ...(dialect && database.kind === 'mysql' && { dialect }),
+    ...(otherMysql && database.kind === 'mysql' && { dialect: 'mariadb' }),
   });
   const number = (more) => ({ type: DataTypes.INTEGER, allowNull: false, ...more });
   const define = (tableName, attributes, options) =>
@@ -209,14 +210,19 @@ export async function openMemberships(orm, database, options) {
   };
 }
 
-/** `describe`, once for each ORM and database. `body` gets the application, with no membership in it. */
-export function describeMemberships(title, body, kinds) {
+/**
+ * `describe`, once for each ORM and database. `body` gets the application, with no membership in it.
+ * Each ORM has two ways to speak to MySQL, and `otherMysql` takes the second.
+ */
+export function describeMemberships(title, body, { kinds, otherMysql } = {}) {
   for (const orm of Object.keys(ORMS)) {
     describeOnDatabases(
       `${title}: ${orm}`,
       (database) => {
         const app = { orm, database, kind: database.kind };
-        before(async () => Object.assign(app, await openMemberships(orm, database)));
+        before(async () =>
+          Object.assign(app, await openMemberships(orm, database, { otherMysql })),
+        );
         beforeEach(() => app.clear());
         after(() => app.close());
         body(app);

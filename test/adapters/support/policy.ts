@@ -11,7 +11,7 @@ export const model = definePolicy({
     { name: 'admin', include: ['editor'], permissions: ['user.update'], renamed_from: ['staff'] },
     { name: 'admin_ro', permissions: ['user.read'] },
     { name: 'auditor', permissions: ['user.read'] },
-    { name: 'owner', include: ['admin'] },
+    { name: 'owner', include: ['admin'], assigns: '*' },
     ...PLAIN_ROLES.map((name) => ({ name })),
   ],
   constraints: [{ exclusive: ['admin', 'auditor'] }],
