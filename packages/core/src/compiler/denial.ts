@@ -3,9 +3,9 @@
 
 /** What to do about a line that is meant to deny, after a space. */
 export const NO_DENIAL =
-  ' Nothing in a policy denies. Delete the whole entry, and give the role only what it may have, with no wildcard or include that brings more. A test with "cannot" keeps it so.';
+  ' Nothing in a policy denies. Delete the whole entry, and give the role only what it may have, with no wildcard or include that brings more. A test with "cannot" or "cannot_assign" keeps it so.';
 
-const SIGN = /^[\s'"\u2018-\u201f]*[!^~¬\p{Pd}\u2212\uff01]|[!-]$/u;
+const SIGN = /^[\s'"\u2018-\u201f]*[!^~¬\p{Pd}\u2212\uff01]|[!-]$|[\s,*][!^~¬-]\w/u;
 const NEGATION =
   /^(no|not|non|never|cannot|cant|false|minus|but|without|unless|den(y|ie[sd])|(except|exclu[ds]|forbid|disallow|prohibit).*)$/;
 /** These deny in a key. In a name they are ordinary actions, as in `user.block`. */
@@ -33,10 +33,12 @@ export function isDeniedName(name: string, nearest: string): boolean {
   );
 }
 
+/** Whether a key has a sign or a word of negation. */
+export function isNegatedKey(key: string): boolean {
+  return isDeniedName(key, 'include permissions can');
+}
+
 /** Whether an unknown key reads as a denial. */
 export function isDenyingKey(key: string): boolean {
-  return (
-    isDeniedName(key, 'include permissions can assign assigns assignable') ||
-    wordsOf(key).some((word) => REMOVAL.test(word))
-  );
+  return isNegatedKey(key) || wordsOf(key).some((word) => REMOVAL.test(word));
 }

@@ -3,7 +3,7 @@ import { lookAlikeHint } from '../look-alikes.js';
 import { quote } from '../printable.js';
 import type { Report } from '../report.js';
 import { isNothing, isText, type Mapping, type Node, type Text } from '../tree.js';
-import { meantKey } from './meant-key.js';
+import { assignsHint, meantKey } from './meant-key.js';
 
 /** One kind of mapping in a policy. */
 export interface Shape<Key extends string> {
@@ -53,7 +53,7 @@ export class ShapeReader {
         }
         const advice = meant
           ? ` Did you mean "${meant}"?`
-          : `${isDenyingKey(key.text) ? NO_DENIAL : ''} Its keys are ${listed(shape.keys)}.`;
+          : `${isDenyingKey(key.text) ? NO_DENIAL : assignsHint(key.text, shape.keys)} Its keys are ${listed(shape.keys)}.`;
         const message = `Unknown key ${quote(key.text)} in ${shape.noun}.${lookAlikeHint(key.text) || advice}`;
         this.report.error('unknown-key', key, message);
         if (meant) guesses.push([meant, value]);

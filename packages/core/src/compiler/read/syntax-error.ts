@@ -17,7 +17,7 @@ const ADVICE: Readonly<Record<string, string>> = {
   BLOCK_AS_IMPLICIT_KEY:
     'Put quotes around text that holds ": ", or correct the indentation of the next line.',
   MULTILINE_IMPLICIT_KEY: `A key needs a colon and a space after it. ${INDENT}`,
-  BAD_ALIAS: `For every permission, put the star in quotes: '*'.`,
+  BAD_ALIAS: `For every permission or role, put the star in quotes: '*'.`,
   BAD_DQ_ESCAPE: 'Double the backslash, or use single quotes.',
   BAD_SCALAR_START: 'Put the text in quotes.',
   TAB_AS_INDENT: TABS,

@@ -67,7 +67,9 @@ export function spellingAdvice(kind: NameKind, name: string): string {
   if (name === '') return ' Write a name, or remove the item.';
   // Without its star, a wildcard would be an ordinary name that stands for nothing else.
   if (name.includes('*')) {
-    return ' A wildcard is "*", or ends in ".*", ":*" or "/*", and stands only in a list that grants or tests permissions.';
+    return kind === 'role'
+      ? ' Write each role by name. The only wildcard for roles is "*" alone, under "assigns", "can_assign" or "cannot_assign".'
+      : ' A wildcard is "*", or ends in ".*", ":*" or "/*", and stands only in a list that grants or tests permissions.';
   }
   if (name.length > 2 * MAX_NAME_LENGTH) return ` Shorten it to ${MAX_NAME_LENGTH} characters.`;
   const spelling = name
