@@ -22,7 +22,7 @@ export function compileTree(
   const assigns = resolveAssigns(policy, order);
   const model = buildModel(policy, order, assigns, report);
   // An error may have cost a list one of its roles.
-  if (assigns && report.errors === 0) warnOfWaysUp(policy, assigns, model, report);
+  if (assigns && report.errors === 0) warnOfWaysUp(policy, order, assigns, model, report);
   runPolicyTests(policy, model, report);
   for (const warning of report.finish()) onWarning?.(warning);
   return model;

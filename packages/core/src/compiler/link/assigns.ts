@@ -25,25 +25,30 @@ export function resolveAssigns(
  */
 export function warnOfWaysUp(
   { roles }: LinkedPolicy,
+  order: readonly number[],
   assigns: readonly Bitmap[],
   model: RespoModel,
   report: Report,
 ): void {
-  // One step is enough: a longer way passes a role of the list from which a single step leads out.
-  const steps = roles.map(({ includes }, role) => {
-    const set = new Bitmap(roles.length);
-    set.addAll(assigns[role]!);
-    for (const included of includes.keys()) set.add(included);
-    return set;
-  });
+  // What each role brings: those that it assigns, and those that it includes at any depth.
+  const brings = roles.map(() => new Bitmap(roles.length));
+  for (const role of order) {
+    brings[role]!.addAll(assigns[role]!);
+    for (const included of roles[role]!.includes.keys()) {
+      brings[role]!.add(included);
+      brings[role]!.addAll(brings[included]!);
+    }
+  }
   const { data } = lookupOf(model);
   let count = 0;
   for (const [role, { name, assigns: listed }] of roles.entries()) {
     const allowed = assigns[role]!;
     const outside = (set: PackedSet): string[] =>
-      unpack(set).flatMap((other) => (allowed.has(other) ? [] : [data.roles[other]!]));
+      unpack(set)
+        .filter((other) => !allowed.has(other))
+        .map((other) => data.roles[other]!);
     for (const [{ start: given }, at] of listed ?? []) {
-      if (allowed.hasAll(steps[given]!)) continue;
+      if (allowed.hasAll(brings[given]!)) continue;
       if (++count > LIMITS.diagnostics) return;
       const found = {
         includes: outside(data.holds[given]!),
@@ -52,7 +57,8 @@ export function warnOfWaysUp(
       const ways = Object.entries(found).flatMap(([verb, names]) =>
         names.length > 0 ? [`${verb} ${listOf(names)}`] : [],
       );
-      const them = new Set(Object.values(found).flat()).size > 1 ? 'those' : 'that';
+      const all = found.includes.concat(found.assigns);
+      const them = all.some((other) => other !== all[0]) ? 'those' : 'that';
       const message = `The role "${name.text}" can assign "${at.text}", which ${ways.join(', and ')}. That is a way up, since "${name.text}" cannot assign ${them} itself. Remove "${at.text}" here or, if it is meant, list ${them} too.`;
       report.warn('way-up', at, message);
     }
