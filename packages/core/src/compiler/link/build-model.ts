@@ -17,7 +17,7 @@ export function buildModel(
   assigns: readonly Bitmap[] | undefined,
   report: Report,
 ): RespoModel {
-  const { roles, roleTable, permissionTable } = policy;
+  const { roles, roleTable, permissionTable, testsAssigns } = policy;
   let size = 0;
   const packed = (bitmap: Bitmap): PackedSet => {
     const set = bitmap.pack();
@@ -47,9 +47,6 @@ export function buildModel(
   });
 
   const groups = policy.constraints.map((group) => [...group.keys()].sort((a, b) => a - b));
-  const testsAssigns = policy.tests.some(
-    (test) => test.canAssign.size + test.cannotAssign.size > 0,
-  );
   const isClassic = roleTable.isClassic && permissionTable.isClassic && !assigns && !testsAssigns;
   const data = {
     format: isClassic ? (1 as const) : (2 as const),

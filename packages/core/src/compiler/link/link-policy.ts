@@ -33,6 +33,7 @@ export interface LinkedPolicy {
   readonly principles: ReadonlyMap<number, readonly Span[]>;
   readonly constraints: readonly ReadonlyMap<number, Text>[];
   readonly tests: readonly LinkedTest[];
+  readonly testsAssigns: boolean;
 }
 
 /** Checks each name in a policy, and finds what it stands for. */
@@ -124,5 +125,6 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
   if (policy.permissions)
     permissionTable.reportMissing((name) => roleTable.indexOf(name) !== undefined);
   if (policy.roles) roleTable.reportMissing((name) => permissionTable.origins.has(name));
-  return { permissionTable, roleTable, roles, principles, constraints, tests };
+  const { testsAssigns } = policy;
+  return { permissionTable, roleTable, roles, principles, constraints, tests, testsAssigns };
 }

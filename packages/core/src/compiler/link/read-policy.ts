@@ -55,6 +55,8 @@ export interface WrittenPolicy {
   readonly principles: Part & { readonly list: readonly { when?: Text; then: readonly Text[] }[] };
   readonly constraints: readonly (readonly Text[])[];
   readonly tests: readonly (Part & Record<TestKey, readonly Text[]>)[];
+  /** Whether a test has `can_assign` or `cannot_assign`, even an empty one. */
+  readonly testsAssigns: boolean;
 }
 
 /** Checks the keys and types of a policy's tree. */
@@ -125,9 +127,11 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     return group;
   });
 
+  let testsAssigns = false;
   const tests = reader.items(sections.tests, 'tests').map((node) => {
     const test = part(() => {
       const fields = reader.fields(node, SHAPES.test);
+      if (fields.can_assign ?? fields.cannot_assign) testsAssigns = true;
       const list = (kind: NameKind, key: TestKey): Text[] => names(kind, fields[key], key);
       return {
         roles: list('role', 'roles'),
@@ -154,5 +158,5 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     const message = `This could be no ${kind}, or the ${kind} named "${node.text}". Write [] or ["${node.text}"].`;
     report.error('wrong-type', node, message);
   }
-  return { permissions, roles, principles, constraints, tests };
+  return { permissions, roles, principles, constraints, tests, testsAssigns };
 }
