@@ -18,6 +18,12 @@ export class Bitmap {
     this.#bytes = new Uint8Array(this.#words.buffer);
   }
 
+  static of(indexes: readonly number[], size: number): Bitmap {
+    const bitmap = new Bitmap(size);
+    for (const index of indexes) bitmap.add(index);
+    return bitmap;
+  }
+
   has(index: number): boolean {
     return ((this.#bytes[index >> 3]! >> (index & 7)) & 1) === 1;
   }
@@ -48,6 +54,11 @@ export class Bitmap {
     const [mine, theirs] = [this.#words, other.#words];
     for (let at = (other.#end - 1) >> 2; at >= 0; at--) mine[at]! |= theirs[at]!;
     this.#end = Math.max(this.#end, other.#end);
+  }
+
+  removeAll(other: Bitmap): void {
+    const [mine, theirs] = [this.#words, other.#words];
+    for (let at = (other.#end - 1) >> 2; at >= 0; at--) mine[at]! &= ~theirs[at]!;
   }
 
   /** Adds the indexes that are in both `a` and `b`. */

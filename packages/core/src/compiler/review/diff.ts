@@ -1,5 +1,6 @@
 import { lookupOf, type RespoModel } from '../../model.js';
 import { unpack } from '../../packed-set.js';
+import { assignsComparer } from './assigns-change.js';
 import { conflictsOf } from './conflicts.js';
 
 /** What changes for those who hold one role. Every list is sorted. */
@@ -30,7 +31,6 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
   const same = (key: 'roles' | 'permissions'): boolean => before[key].join() === after[key].join();
   const [sameRoles, samePermissions] = [same('roles'), same('permissions')];
   const [oldSets, newSets] = [old, now].map(({ data }) => ({
-    assigns: [],
     ...data,
     conflicts: conflictsOf(data),
   }));
@@ -39,6 +39,7 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
   const permissionsNow = before.permissions.map((name) =>
     now.isPermission(name) ? now.permission(name) : undefined,
   );
+  const compareAssigns = assignsComparer(rolesNow, after.roles.length);
 
   function change(
     head: Pick<RoleChange, 'role' | 'status' | 'from'>,
@@ -46,7 +47,7 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
     is: number | undefined,
   ): RoleChange {
     const sets = (
-      key: 'grants' | 'holds' | 'assigns' | 'conflicts',
+      key: 'grants' | 'holds' | 'conflicts',
       sameNames: boolean,
     ): [number[], number[]] => {
       const [a = '', b = ''] = [oldSets![key][was ?? -1], newSets![key][is ?? -1]];
@@ -55,7 +56,10 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
     const [gained, lost] = compare(...sets('grants', samePermissions), permissionsNow);
     const [held, holds] = sets('holds', sameRoles);
     const [gainedRoles, lostRoles] = compare(held, holds, rolesNow);
-    const [gainedAssigns, lostAssigns] = compare(...sets('assigns', sameRoles), rolesNow);
+    const [gainedAssigns, lostAssigns] = compareAssigns(
+      old.data.assigns?.[was ?? -1] ?? '',
+      now.data.assigns?.[is ?? -1] ?? '',
+    );
     const [gainedConflicts, lostConflicts] = compare(...sets('conflicts', sameRoles), rolesNow);
     const ifAny = (key: keyof RoleChange, roles: number[], model: RespoModel): object =>
       roles.length > 0 ? { [key]: roles.map((role) => model.roles[role]!) } : {};
