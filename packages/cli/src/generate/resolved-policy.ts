@@ -1,5 +1,6 @@
 import {
   allOf,
+  Assignments,
   LIMITS,
   MAX_NAME_LENGTH,
   spanOf,
@@ -8,42 +9,70 @@ import {
 } from '@respo/core/internal';
 import { literal, MARK } from './literal.js';
 
+/** One way to write the policy. */
+interface Form {
+  readonly note: string;
+  /** Whether a role lists all that it has, or only what it adds. */
+  readonly isLong?: boolean;
+  /** Whether `'*'` stands for all the roles under `assigns`. */
+  readonly hasStar?: boolean;
+}
+
+const LONG: Form = { note: 'each role lists all that it grants', isLong: true };
+const SHORT: Form = {
+  note: 'too large to list all that each role grants, so it lists what each adds',
+};
+/** The last resort, since the policy may have named each role, and `'*'` would cover one that is added later. */
+const STARRED: Form = {
+  note: `${SHORT.note}. Under "assigns", '*' may stand for a list of all of today's roles`,
+  hasStar: true,
+};
+
 /**
- * The model as a policy in which each role lists all that it grants. That can be far more than a
- * policy may hold, as for a long chain of roles; each then lists only what it adds.
+ * The model as a policy in which each role lists all that it grants and assigns. That can be far more
+ * than a policy may hold, as for a long chain of roles; each then lists only what it adds.
  */
 export function resolvedPolicy(data: ModelData, onProgress?: (done: number) => void): string {
+  const assignments = Assignments.of(data);
+  const attempt = (form: Form, room?: number): string | undefined =>
+    write(data, assignments, onProgress, form, room);
+  const needsNoStar = !data.roles.some((_, role) => assignments?.assignsAll(role));
   return (
-    write(data, onProgress, 'each role lists all that it grants', LIMITS.bytes) ??
-    write(
-      data,
-      onProgress,
-      'too large to list all that each role grants, so it lists what each adds',
-    )!
+    attempt(LONG, LIMITS.bytes) ??
+    attempt(SHORT, needsNoStar ? undefined : LIMITS.bytes) ??
+    attempt(STARRED)!
   );
 }
 
-/** Gives up at `room` bytes if that is set, and otherwise writes the short form. */
+/** Gives up at `room` bytes if that is set. */
 function write(
   data: ModelData,
+  assignments: Assignments | undefined,
   onProgress: ((done: number) => void) | undefined,
-  note: string,
-  room?: number,
+  { note, isLong, hasStar }: Form,
+  room: number | undefined,
 ): string | undefined {
   const [roles, permissions] = [data.roles.map(scalar), data.permissions.map(scalar)];
   const descriptions = new Map(data.descriptions);
   const description = (name: string): string =>
     descriptions.has(name) ? `    description: ${literal(descriptions.get(name))}\n` : '';
   const list = (key: string, names: readonly string[]): string =>
-    room && names.length > 0
+    isLong && names.length > 0
       ? `    ${key}:\n      - ${names.join('\n      - ')}\n`
       : `    ${key}: [${names.join(', ')}]\n`;
   const optional: typeof list = (key, names) => (names.length > 0 ? list(key, names) : '');
   const shortened = new Map<string, string[]>();
   const granted = (set: string): string[] => {
-    if (room) return unpack(set).map((index) => permissions[index]!);
+    if (isLong) return unpack(set).map((index) => permissions[index]!);
     if (!shortened.has(set)) shortened.set(set, withWildcards(set, data));
     return shortened.get(set)!;
+  };
+  // Empty lists too: without any, the model would be one that has no `assigns`.
+  const assigns = (role: number): string => {
+    if (!assignments) return '';
+    const set = isLong ? data.assigns![role]! : assignments.added(role);
+    const isStar = hasStar && set !== '' && assignments.assignsAll(role);
+    return list('assigns', isStar ? ["'*'"] : unpack(set).map((index) => roles[index]!));
   };
   const formerNames = data.roles.map((): string[] => []);
   for (const [name, role] of data.formerNames) formerNames[role]!.push(scalar(name));
@@ -97,7 +126,8 @@ function write(
           'include',
           unpack(data.includes[role]!).map((index) => roles[index]!),
         ),
-        list('permissions', granted((room ? data.grants : data.ownGrants)[role]!)),
+        list('permissions', granted((isLong ? data.grants : data.ownGrants)[role]!)),
+        assigns(role),
       ].join(''),
     ) &&
     (data.exclusive.length === 0 ||

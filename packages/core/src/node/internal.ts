@@ -6,6 +6,7 @@ export { LIMITS } from '../compiler/limits.js';
 export { parseYaml } from '../compiler/read/parse-yaml.js';
 export { allOf, spanOf } from '../compiler/link/names/permission-table.js';
 export { printable } from '../compiler/printable.js';
+export { Assignments } from '../compiler/review/assignments.js';
 export { conflictsOf } from '../compiler/review/conflicts.js';
 export { verbBetween } from '../compiler/review/explain.js';
 export { isText, type Node } from '../compiler/tree.js';
