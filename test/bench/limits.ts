@@ -1,4 +1,5 @@
 // How soon, and in how much memory, a policy past each limit is refused. The excess is always at the end.
+// Then the time and memory to compile 10,000 roles that assign each other.
 // npm run bench -- limits [--quick]
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
@@ -28,22 +29,36 @@ const POLICIES = {
     times(9999, (n) => `- {name: r${n}, include: b}\n`),
 };
 
+const roles = (keys) => () =>
+  `permissions: []\nroles:\n${times(10_000, (n) => `- {name: r${n}, ${keys(n)}}\n`)}`;
+
+const ASSIGNING = {
+  'each assigns all': roles(() => "assigns: '*'"),
+  'a chain of includes': roles((n) => `include: [${n ? `r${n - 1}` : ''}], assigns: r${n}`),
+  'a way up from each': roles((n) => `assigns: ${n ? 'r0' : "'*'"}`),
+  '100 names each': roles((n) => `assigns: [${times(100, (k) => `r${(n % 100) + k * 100},`)}]`),
+};
+
 const SCRIPT = `
   const bytes = require('node:fs').readFileSync(0);
+  let last = {};
   try {
     require('@respo/core/compiler').compilePolicy(bytes);
   } catch ({ diagnostics }) {
-    console.log(JSON.stringify([diagnostics.at(-1), process.uptime(), process.resourceUsage().maxRSS / 1024]));
-  }`;
+    last = diagnostics.at(-1);
+  }
+  console.log(JSON.stringify([last, process.uptime(), process.resourceUsage().maxRSS / 1024]));`;
 
-const chosen = Object.entries(POLICIES).slice(0, process.argv.includes('--quick') ? 1 : undefined);
+const chosen = [POLICIES, ASSIGNING].flatMap((policies) =>
+  Object.entries(policies).slice(0, process.argv.includes('--quick') ? 1 : undefined),
+);
 for (const [name, policy] of chosen) {
   // Linux counts the memory of the parent at the fork into a child's peak, so a shell stands between them.
   const output = execFileSync('sh', ['-c', 'cat | "$0" -e "$1"', process.execPath, SCRIPT], {
     cwd: __dirname,
     input: policy(),
   });
-  const [{ code, message }, seconds, mb] = JSON.parse(String(output));
-  assert.equal(code, 'limit');
+  const [{ code, message = 'Compiled' }, seconds, mb] = JSON.parse(String(output));
+  assert.equal(code, name in POLICIES ? 'limit' : undefined);
   console.log(`${name}: ${seconds.toFixed(1)} s, ${mb.toFixed(0)} MB. ${message.split('. ')[0]}`);
 }

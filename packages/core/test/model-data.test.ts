@@ -1,6 +1,8 @@
 import { RespoModel } from '@respo/core';
+import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import { checksumOf } from '../dist/cjs/model-data.js';
+import { ORGANISATION } from './compiler/example';
 import { refusal, siteModel } from './site-model';
 
 const DAMAGED = 'The compiled model is damaged. Run "respo create" again.';
@@ -68,6 +70,21 @@ describe('the compiled form of a model', () => {
       refused(
         JSON.parse(text.slice(0, index) + (found === '1' ? '2' : '1') + text.slice(index + 1)),
       );
+    }
+  });
+
+  it('is refused if who may assign is changed, dropped or slipped in', () => {
+    const whole = compilePolicy(ORGANISATION).toJSON();
+    const { assigns, ...without } = whole;
+    expect(RespoModel.fromJSON(whole).toJSON()).to.eql(whole);
+    expect(refused(without)).to.equal(DAMAGED);
+    const changed = [assigns.with(1, assigns[3]), assigns.toReversed(), assigns.slice(0, -1)];
+    for (const value of [...changed, undefined, null, false, '', [], assigns.join()]) {
+      expect(refused({ ...whole, assigns: value })).to.equal(DAMAGED);
+    }
+    for (const format of [1, 2]) {
+      const plain = { ...data, format, checksum: checksumOf({ ...data, format }) };
+      expect(refused({ ...plain, assigns: data.holds })).to.equal(DAMAGED);
     }
   });
 

@@ -10,6 +10,12 @@ export const EXAMPLE = readFileSync(
   'utf8',
 );
 
+/** A policy that says who may assign. */
+export const ORGANISATION = readFileSync(
+  resolve(__dirname, '../../../../test/fixtures/format-2-assigns/respo.yml'),
+  'utf8',
+);
+
 /** The example with one piece of text replaced. */
 export function edited(from, to) {
   expect(EXAMPLE).to.include(from);

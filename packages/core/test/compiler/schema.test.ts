@@ -5,7 +5,8 @@ import { compilePolicy } from '@respo/core/compiler';
 import schema from '@respo/core/schema/respo.schema.json';
 import { parse } from 'yaml';
 import { randomPolicy } from '../../../../test/support/random-policy';
-import { edited, EXAMPLE, problemsOf } from './example';
+import { edited, EXAMPLE, ORGANISATION, problemsOf } from './example';
+import { assigningPolicy } from './random-assigns';
 
 const validate = new Ajv({ strict: true }).compile(schema);
 
@@ -30,12 +31,12 @@ function pathsIn(value, path = []) {
 describe('the JSON Schema', () => {
   it('accepts what the compiler accepts', () => {
     fc.assert(
-      fc.property(randomPolicy, (policy) => validate(policy)),
+      fc.property(fc.oneof(randomPolicy, assigningPolicy), (policy) => validate(policy)),
       { seed: 1, numRuns: 200 },
     );
     const loose =
       'x-a: 1\n$schema: s\npermissions: 1.10\nprinciples:\nroles: [{name: 007, include:, permissions: 1.10}, {name: true}]';
-    for (const source of [EXAMPLE, loose]) {
+    for (const source of [EXAMPLE, ORGANISATION, loose]) {
       compilePolicy(source);
       expect(validate(parse(source)), JSON.stringify(validate.errors)).to.equal(true);
     }
@@ -61,7 +62,7 @@ describe('the JSON Schema', () => {
     }
   });
 
-  it('agrees with the compiler when any value of the example is removed or replaced', () => {
+  it('agrees with the compiler when any value of an example is removed or replaced', () => {
     const values = [
       undefined,
       'admin',
@@ -81,11 +82,18 @@ describe('the JSON Schema', () => {
       [[]],
       ['default'],
       ['user.*'],
+      ['*'],
       [],
     ];
-    for (const path of pathsIn(parse(EXAMPLE))) {
+    const places = [
+      ...pathsIn(parse(EXAMPLE)).map((path) => [EXAMPLE, path]),
+      ...pathsIn(parse(ORGANISATION))
+        .filter((path) => /assign/.test(path.join()))
+        .map((path) => [ORGANISATION, path]),
+    ];
+    for (const [source, path] of places) {
       for (const value of values) {
-        const policy = parse(EXAMPLE);
+        const policy = parse(source);
         const parent = path.slice(0, -1).reduce((inner, key) => inner[key], policy);
         if (value === undefined && Array.isArray(parent)) parent.splice(path.at(-1), 1);
         else parent[path.at(-1)] = value;
