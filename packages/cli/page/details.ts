@@ -48,7 +48,7 @@ export class Details {
   }
 
   #role(role: number): Child[] {
-    const { data, includes, includedBy } = this.policy;
+    const { data, includes, includedBy, assignments } = this.policy;
     const names = (roles: readonly number[]): string[] => roles.map((index) => data.roles[index]!);
     const formerNames = data.formerNames.flatMap(([name, now]) => (now === role ? [name] : []));
     return [
@@ -59,6 +59,12 @@ export class Details {
       ...this.#list('Includes', names(includes[role]!)),
       ...this.#list('Included by', names(includedBy[role]!)),
       ...this.#list('Never held with', names(this.policy.rivals(role))),
+      ...(assignments
+        ? [
+            ...this.#listOr('Can assign', names(assignments.assignable(role)), 'No role.'),
+            ...this.#listOr('Can be assigned by', names(assignments.assigners(role)), 'Nobody.'),
+          ]
+        : []),
       ...this.#list('Grants', this.policy.model.permissionsOf(data.roles[role]!), data.roles[role]),
     ];
   }
@@ -83,6 +89,13 @@ export class Details {
     return roles.length > 0
       ? this.#list(title, roles, permission)
       : [html('p', {}, 'No role grants it.')];
+  }
+
+  /** A list of which it matters that it is empty. */
+  #listOr(title: string, names: readonly string[], none: string): Child[] {
+    return names.length > 0
+      ? this.#list(title, names)
+      : [html('h3', {}, title), html('p', { class: 'description none' }, none)];
   }
 
   #list(title: string, names: readonly string[], partner?: string): Child[] {

@@ -1,6 +1,6 @@
 import { RespoModel } from '@respo/core';
 import { explain } from '@respo/core/compiler';
-import { conflictsOf, unpack, type ModelData } from '@respo/core/internal';
+import { Assignments, conflictsOf, unpack, type ModelData } from '@respo/core/internal';
 
 /** A cell, or with one of the two, a whole column or row. Both are indexes into the model's names. */
 export interface Selection {
@@ -19,6 +19,7 @@ export class Policy {
   readonly includedBy: readonly (readonly number[])[];
   readonly #columns = new Map<number, { all: Set<number>; listed: Set<number> }>();
   #conflicts: readonly string[] | undefined;
+  #assignments: Assignments | undefined;
 
   constructor(readonly data: ModelData) {
     this.model = RespoModel.fromJSON(data);
@@ -57,6 +58,11 @@ export class Policy {
   /** The roles that nobody may hold beside this one. */
   rivals(role: number): number[] {
     return unpack((this.#conflicts ??= conflictsOf(this.data))[role]!);
+  }
+
+  /** Who assigns whom, if the policy says. */
+  get assignments(): Assignments | undefined {
+    return (this.#assignments ??= Assignments.of(this.data));
   }
 
   /** The selection that names stand for. An unknown name selects nothing. */

@@ -1,3 +1,4 @@
+import { assignsTable, TOO_MANY } from './assigns-table.js';
 import { byId, html, replace, type Child } from './dom.js';
 import type { Policy } from './policy.js';
 import type { Matches } from './search.js';
@@ -49,6 +50,7 @@ export class Printout {
         html('thead', {}, html('tr', {}, html('th', { scope: 'col' }, 'Permission'), ...head)),
         body,
       ),
+      ...assignsTable(this.policy, columns, MOST.names),
     ]);
   }
 
@@ -77,8 +79,7 @@ export class Printout {
         const names = granting.get(permission);
         if (!names) continue;
         if (++count > MOST.names) {
-          const advice = 'Too many to print. Search first, or use "respo graph --format csv".';
-          return [[html('th', { scope: 'col' }, advice)], () => [html('td', {}, 'not printed')]];
+          return [[html('th', { scope: 'col' }, TOO_MANY)], () => [html('td', {}, 'not printed')]];
         }
         names.push(this.policy.cell(role, permission) === 'listed' ? name : `(${name})`);
       }

@@ -2,6 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { describeInBrowser } from '../../../test/support/browser';
 import { describeWithRealPolicies, readRealFile } from '../../../test/support/real-policies';
+import { ORGANISATION } from '../../core/test/compiler/example';
 import { EXAMPLE, HOSTILE, OWN_NAMES, Project } from './project';
 
 describeInBrowser('respo graph --format html', (browser) => {
@@ -153,6 +154,47 @@ describeInBrowser('respo graph --format html', (browser) => {
     const rows = await printed();
     expect(rows).to.have.length(120);
     expect(rows.at(-1)[1].split(', ')).to.have.length(40).and.include.members(['r0', '(r39)']);
+  });
+
+  it('says what a role can assign and who can assign it, or that nobody can', async () => {
+    await open(ORGANISATION, { hash: '#role=admin' });
+    const under = (title) => texts(`#details h3:has-text("${title}") + ul > li`);
+    expect(await under('Can assign')).to.eql(['admin', 'member']);
+    expect(await under('Can be assigned by')).to.eql(['admin', 'operator', 'owner']);
+    await page.locator('#details').getByRole('button', { name: 'operator' }).click();
+    expect(await under('Can assign')).to.have.length(6);
+
+    await page.close();
+    await open(ORGANISATION.replace("'*'", '[]'), { hash: '#role=support' });
+    expect((await texts('#details h3, #details .none')).slice(1, 5)).to.eql([
+      'Can assign',
+      'No role.',
+      'Can be assigned by',
+      'Nobody.',
+    ]);
+    expect((await printed()).at(-1)).to.eql(['support', 'no role', 'nobody']);
+  });
+
+  it('prints who may assign, for the roles that a search leaves', async () => {
+    await open(ORGANISATION);
+    expect((await printed()).slice(-6, -2)).to.eql([
+      ['admin', 'admin, member', 'admin, operator, owner'],
+      ['billing', 'no role', 'operator, owner'],
+      ['member', 'no role', 'admin, operator, owner'],
+      ['operator', 'every role', 'operator'],
+    ]);
+    await page.getByLabel('Search roles').fill('owner');
+    await page.emulateMedia({ media: 'print' });
+    await page.getByText('Only the roles that a search found.').waitFor();
+    expect(await texts('.assigns tbody th')).to.eql(['owner']);
+  });
+
+  it('says so if there are too many assignments to print', async () => {
+    const roles = Array.from({ length: 800 }, (_, n) => ({ name: `r${n}`, assigns: n ? '*' : [] }));
+    await open(JSON.stringify({ permissions: [], roles }));
+    await page.emulateMedia({ media: 'print' });
+    await page.getByText('Too many to print.').waitFor();
+    expect(await page.locator('.assigns').count()).to.equal(0);
   });
 
   it('hides what a search leaves empty, unless told not to', async () => {

@@ -1,4 +1,4 @@
-import { printable, unpack, type ModelData } from '@respo/core/internal';
+import { Assignments, printable, unpack, type ModelData } from '@respo/core/internal';
 
 /** What a spreadsheet would take for a formula, a number, a date or a truth value. */
 const NOT_TEXT =
@@ -12,14 +12,30 @@ export function* csv(data: ModelData): Generator<string> {
   const mark = data.permissions.some((name) => /[^\0-~]/.test(cell(descriptions.get(name) ?? '')));
   yield (mark ? '\ufeff' : '') + line(['Permission', 'Description', ...data.roles.map(cell)]);
 
-  const [grants, own] = [data.grants, data.ownGrants].map((sets) => sets.map(bitsOf));
+  const granted = marksOf(data.grants, data.ownGrants);
   for (const [index, name] of data.permissions.entries()) {
-    const has = (bits: Uint8Array): unknown => (bits[index >> 3] ?? 0) & (1 << (index & 7));
-    const marks = grants!.map((bits, role) =>
-      has(own![role]!) ? 'direct' : has(bits) ? 'indirect' : '',
-    );
-    yield line([cell(name), cell(descriptions.get(name) ?? ''), ...marks]);
+    yield line([cell(name), cell(descriptions.get(name) ?? ''), ...granted(index)]);
   }
+
+  const assignments = Assignments.of(data);
+  if (!assignments) return;
+  const assigned = marksOf(
+    data.assigns!,
+    data.roles.map((_, role) => assignments.added(role)),
+  );
+  // Further rows of the same shape. No permission has a space, so none can be taken for one of these.
+  for (const [index, name] of data.roles.entries()) {
+    yield line([cell(`assigns ${name}`), cell('Give and take away this role'), ...assigned(index)]);
+  }
+}
+
+/** The cells of a row, from each role's whole set and the part of it that is its own. */
+function marksOf(whole: readonly string[], part: readonly string[]): (index: number) => string[] {
+  const [all, own] = [whole.map(bitsOf), part.map(bitsOf)];
+  return (index) => {
+    const has = (bits: Uint8Array): unknown => (bits[index >> 3] ?? 0) & (1 << (index & 7));
+    return all.map((bits, role) => (has(own[role]!) ? 'direct' : has(bits) ? 'indirect' : ''));
+  };
 }
 
 function bitsOf(set: string): Uint8Array {

@@ -1,9 +1,12 @@
 import type { ModelData } from '@respo/core/internal';
 import { hierarchyOf } from './hierarchy.js';
 
+const ASSIGNS =
+  'label="assigns", style=dotted, arrowhead=vee, color="#3451d1", fontcolor="#3451d1", fontname="Helvetica", fontsize=10';
+
 /** The hierarchy in Graphviz's language. */
 export function dot(data: ModelData): string {
-  const { roles, includes, exclusive } = hierarchyOf(data);
+  const { roles, includes, exclusive, assigns, assignsAll } = hierarchyOf(data);
   // A role may be named `exclusive 0`, but no name holds a `#`.
   const hub = roles.some(({ name }) => name.startsWith('exclusive ')) ? '#exclusive' : 'exclusive';
   const lines = [
@@ -16,6 +19,10 @@ export function dot(data: ModelData): string {
       `"${hub} ${index}" [label="at most one", shape=hexagon, style=dashed];`,
       ...group.map((role) => `"${hub} ${index}" -> "${role}" [style=dashed, arrowhead=none];`),
     ]),
+    // Only includes set the ranks, so that a role stays above those that it includes.
+    ...assigns.map(([role, given]) => `"${role}" -> "${given}" [${ASSIGNS}, constraint=false];`),
+    ...(assignsAll.length > 0 ? ['"*" [label="every role", shape=ellipse, style=dotted];'] : []),
+    ...assignsAll.map((role) => `"${role}" -> "*" [${ASSIGNS}];`),
   ];
   return `digraph roles {\n  ${lines.join('\n  ')}\n}`;
 }

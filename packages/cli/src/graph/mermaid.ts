@@ -3,7 +3,7 @@ import { hierarchyOf } from './hierarchy.js';
 
 /** The hierarchy as a Mermaid flowchart. */
 export function mermaid(data: ModelData): string {
-  const { roles, includes, exclusive } = hierarchyOf(data);
+  const { roles, includes, exclusive, assigns, assignsAll } = hierarchyOf(data);
   const lines = [
     ...roles.map(
       ({ name, caption }) =>
@@ -14,6 +14,9 @@ export function mermaid(data: ModelData): string {
       `exclusive_${index}{{"at most one"}}`,
       ...group.map((role) => `exclusive_${index} -.- ${idOf(role)}`),
     ]),
+    ...assigns.map(([role, given]) => `${idOf(role)} -. assigns .-> ${idOf(given)}`),
+    ...(assignsAll.length > 0 ? ['every_role(["every role"])'] : []),
+    ...assignsAll.map((role) => `${idOf(role)} -. assigns .-> every_role`),
   ];
   return ['flowchart TD', ...lines].join('\n  ');
 }
