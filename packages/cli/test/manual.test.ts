@@ -34,6 +34,22 @@ describe('the manual', () => {
     expect(() => compilePolicy(policy.replace('[default]', '[defualt]'))).to.throw(error.trimEnd());
   });
 
+  inProject('shows a way up as the command tells it', (project) => {
+    const [[policy], [warning]] = ['organisation.yml', 'warning'].map((kind) =>
+      blocksOf('docs/policy-file.md', kind),
+    );
+    const check = (text) => {
+      project.write('organisation.yml', text);
+      return project.respo('check organisation.yml --no-module');
+    };
+    expect(check(policy)).to.include({ status: 0, stderr: '' });
+    const opened = check(
+      policy.replace('[member, admin]', '[member, admin, owner]').replace(/tests:[^]*/, ''),
+    );
+    expect(opened.status).to.equal(0);
+    expect(opened.stderr).to.include(warning);
+  });
+
   if (spawnSync('sh', ['-c', 'git --version']).status !== 0)
     return skip('commands', 'there is no sh with git');
 
