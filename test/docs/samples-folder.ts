@@ -1,15 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transformSync } from 'esbuild';
-import { ROOT } from './pages';
+import { read, ROOT } from './pages';
 
-/** Compiles the blocks that have a title into a new folder, beside the example's model. The caller removes it. */
+const POLICY = 'respo.yml';
+
+/** Compiles the blocks that have a title into a new folder, beside the model of the page's policy, or else of the example's. The caller removes it. */
 export function samplesFolder(blocks) {
   // Inside the checkout, where the samples' imports resolve.
   mkdirSync(join(ROOT, '.cache'), { recursive: true });
   const folder = mkdtempSync(join(ROOT, '.cache/page-'));
-  for (const { title, language, code } of blocks.filter(({ title }) => title)) {
+  for (const { title, language, code } of blocks.filter(({ title }) => title && title !== POLICY)) {
     const compiled = transformSync(code, {
       loader: language,
       format: 'cjs',
@@ -24,7 +26,8 @@ export function samplesFolder(blocks) {
     join(folder, 'package.json'),
     JSON.stringify({ dependencies: { '@respo/core': '*' } }),
   );
-  copyFileSync(join(ROOT, 'docs/examples/respo.yml'), join(folder, 'respo.yml'));
+  const policy = blocks.find(({ title }) => title === POLICY);
+  writeFileSync(join(folder, POLICY), policy?.code ?? read(`docs/examples/${POLICY}`));
   execFileSync(process.execPath, [join(ROOT, 'packages/cli/bin/respo.js'), 'create'], {
     cwd: folder,
     stdio: 'pipe',
