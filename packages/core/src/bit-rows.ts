@@ -28,8 +28,7 @@ export class BitRows {
 
   /** One bit of a row, as 0 or 1. */
   get(row: number, bit: number): number {
-    const words = this.#words;
-    return (words[words[row + (bit >> 8)]! + ((bit >> 5) & 7)]! >> bit) & 1;
+    return (this.#words[this.#words[row + (bit >> 8)]! + ((bit >> 5) & 7)]! >> bit) & 1;
   }
 
   #take(count: number): number {

@@ -1,5 +1,5 @@
 import { brand } from './brand.js';
-import { cellOf, splitCell } from './cell.js';
+import { cellOf } from './cell.js';
 import { RespoError, show } from './errors.js';
 import type { Lookup } from './lookup.js';
 import { lookupOf, type RespoModel } from './model.js';
@@ -237,7 +237,8 @@ export class RespoClient {
 
   /** The names, so that an entity's JSON shows an array. */
   toJSON(): string[] {
-    return splitCell(cellIn(this).tidy);
+    const { tidy } = cellIn(this);
+    return tidy ? tidy.split(',') : [];
   }
 
   /** The names as held, for `for...of`, a spread or a GraphQL list. */

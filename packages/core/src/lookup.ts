@@ -75,10 +75,14 @@ export class Lookup {
   /** Whether any role of a cell has a bit. Every check of a client comes here. */
   has(cell: ParsedCell, bit: number): boolean {
     if (cell.lookup !== this.#id) this.#bind(cell);
-    const bits = this.#bits;
     // Reading three rows, empty ones too, costs less than a loop whose length the CPU cannot guess.
-    let found = bits.get(cell.row1, bit) | bits.get(cell.row2, bit) | bits.get(cell.row3, bit);
-    if (cell.rows) for (const row of cell.rows) found |= bits.get(row, bit);
+    let found =
+      this.#bits.get(cell.row1, bit) |
+      this.#bits.get(cell.row2, bit) |
+      this.#bits.get(cell.row3, bit);
+    // `for...of` would make this too long for V8 to inline.
+    for (let i = 0; cell.rows && i < cell.rows.length; i++)
+      found |= this.#bits.get(cell.rows[i]!, bit);
     return found === 1;
   }
 

@@ -73,7 +73,7 @@ export function readModelData(input: unknown): ModelData {
           .map((field) => [field, copy((input as ModelData)[field])]),
       ) as unknown as ModelData;
       // Role names go into SQL and cells, so they are checked whatever the checksum says.
-      const isSafe = [...data.roles, ...data.formerNames.map(([name]) => name)].every((name) =>
+      const isSafe = [...data.roles, ...data.formerNames.map((former) => former[0])].every((name) =>
         (format > 1 ? ROLE_NAME : CLASSIC_ROLE).test(name),
       );
       if (isSafe && checksumOf(data) === data.checksum) return data;

@@ -16,7 +16,7 @@ export function nearestName(name: string, candidates: Iterable<string>): string 
 /** Levenshtein distance, given up once it is sure to reach `limit`. */
 function distance(a: string, b: string, limit: number): number {
   const row: number[] = [];
-  for (let j = 0; j <= b.length; j++) row[j] = j;
+  for (let j = 0; j <= b.length; j++) row.push(j);
   for (let i = 0; i < a.length; i++) {
     let diagonal = row[0]!++;
     for (let j = 0; j < b.length; j++) {

@@ -4,7 +4,6 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { assigningPolicy, naiveAssignable } from '../../../test/support/naive-change';
 import { naiveModel } from '../../../test/support/random-policy';
-import { parseCell } from '../dist/cjs/parsed-cell.js';
 import { refusal, siteModel } from './site-model';
 
 const model = definePolicy({
@@ -129,7 +128,7 @@ describe('RespoClient.union', () => {
   it('is a client like any other with those roles, so a check costs the same', () => {
     const union = RespoClient.union('member', ['billing', 'member']);
     expect(union).to.eql(new RespoClient('member,billing'));
-    expect(parseCell(String(union))).to.equal(parseCell('member,billing'));
+    expect(Reflect.ownKeys(union)).to.eql(Reflect.ownKeys(new RespoClient('member')));
   });
 
   it('refuses anything else', () => {

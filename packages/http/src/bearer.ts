@@ -55,7 +55,8 @@ export type BearerOptions = {
  */
 export function bearer<User extends object>(
   options: BearerOptions & { loadUser: (claims: Claims) => Found<User> },
-): (request: HasHeaders) => Promise<User | undefined>;
+  // With a bare function type, TypeScript puts off a call among a guard's options, and their `user` has no type.
+): ((request: HasHeaders) => Promise<User | undefined>) & object;
 /** Without `loadUser`, the claims are the user, and their roles hold until the token expires. */
 export function bearer(
   options: BearerOptions & { loadUser?: undefined },

@@ -32,6 +32,11 @@ declare const cryptoKey: webcrypto.CryptoKey;
 const getUser = bearer({ key: 'secret', loadUser: (claims) => find(claims.sub) });
 
 // bearer
+forExpress.createGuards({
+  model,
+  getUser: bearer({ key: 'secret', loadUser: (claims) => find(claims.sub) }),
+  rolesIn: { org: (_request, user) => exactly<User>()(user) && user.roles },
+});
 bearer({ key: cryptoKey });
 bearer({ key: { kty: 'EC', crv: 'P-256', x: '', y: '' } });
 bearer({ key: { keys: [{ kty: 'EC' }] } });
