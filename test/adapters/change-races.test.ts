@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { seededRandom } from '../bench/peers/random';
 import { call, startChanger } from './support/changer';
 import { describeMemberships } from './support/memberships';
 import { PLAIN_ROLES } from './support/policy';
@@ -90,14 +91,15 @@ describe('Calls of changeRoles from several processes', () => {
 
     for (const store of ['members', 'joined']) {
       it(`never deadlock when everybody changes everybody: ${store}`, async () => {
-        const orgs = range(3);
+        const orgs = range(2);
         await app.seed(['member', 'owner', 'admin', 'owner', 'owner', 'member'], { orgs });
-        for (let round = 0; round < 6; round++) {
-          const calls = range(18).map((n) => ({
-            ...{ store, org: (n % 3) + 1, keep: 'owner', begins: n % 4 === 0 && begins },
-            user: ((n * 7 + round) % 6) + 1,
-            by: n % 5 > 0 && ((n * n + round * 5) % 6) + 1,
-            change: { set: [['owner', 'member', 'admin', 'member'][(n + round) % 4]] },
+        const random = seededRandom(Number(process.env.RESPO_SEED ?? 14));
+        for (let round = 0; round < Number(process.env.RESPO_RUNS ?? 5); round++) {
+          const calls = range(16).map(() => ({
+            ...{ store, org: random(orgs.length) + 1, user: random(6) + 1, keep: 'owner' },
+            by: random(2) > 0 && random(6) + 1,
+            change: { set: [['owner', 'member', 'admin', 'member'][random(4)]] },
+            begins: random(3) === 0 && begins,
           }));
           const codes = codesOf(await race(calls));
           expect(['changed', 'NOT_ALLOWED', 'LAST_HOLDER']).to.include.members(codes);

@@ -50,7 +50,7 @@ export async function readParties(search: Search): Promise<Parties> {
 
   const seen: [part: keyof Parties, rows: Table, key: Key][] = [];
   if (target) seen.push(['target', search.target, target.key]);
-  if (actor) seen.push(['actor', search.actor!, actor.key]);
+  if (actor) seen.push(['actor', search.actor, actor.key]);
   for (const { key } of holders) seen.push(['holder', keep!.among, key]);
   const ranks = new Map(seen.map(([, , key]) => [key, rankOf(key)]));
   seen.sort(([, , a], [, , b]) => compare(ranks.get(a)!, ranks.get(b)!));
