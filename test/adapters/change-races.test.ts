@@ -109,6 +109,24 @@ describe('Calls of changeRoles from several processes', () => {
       });
     }
 
+    for (const store of ['members', 'joined']) {
+      it(`never deadlock when everybody removes everybody: ${store}`, async () => {
+        const orgs = range(Number(process.env.RESPO_RUNS ?? 4));
+        await app.seed(['owner', 'admin', 'owner', 'member', 'owner', 'owner'], { orgs });
+        const random = seededRandom(Number(process.env.RESPO_SEED ?? 14));
+        for (const org of orgs) {
+          const calls = range(14).map(() => ({
+            ...{ store, org, user: random(6) + 1, by: random(3) > 0 && random(6) + 1 },
+            ...{ change: { set: [] }, keep: 'owner', begins, removes: true },
+          }));
+          const codes = codesOf(await race(calls));
+          expect(['changed', 'no row', 'NOT_ALLOWED', 'LAST_HOLDER']).to.include.members(codes);
+        }
+        const owners = (await app.rows()).filter(({ roles }) => roles === 'owner');
+        expect(new Set(owners.map(({ orgId }) => orgId)).size).to.equal(orgs.length);
+      });
+    }
+
     for (const demoter of ['changeRoles', 'revokeRole']) {
       it(`do not let an admin undo their demotion by ${demoter}`, async () => {
         const orgs = range(20);

@@ -18,7 +18,7 @@ export async function call(app, { store: name, org, user, change, by, keep, begi
       // On SQLite, a transaction that has read may not wait to write, whoever the writer is.
       if (begins === 'reading') await app.sqlIn(transaction, 'SELECT id FROM orgs WHERE id = 1');
       const result = await store.change(store.who(org, user), change, options, transaction);
-      if (removes) await store.delete(org, user, transaction);
+      if (removes && result) await store.delete(org, user, transaction);
       return result ?? 'no row';
     } catch (error) {
       if (error.name !== 'RespoError') throw error;

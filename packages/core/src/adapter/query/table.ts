@@ -67,7 +67,10 @@ export const PAGE_SIZE = 500;
 /** How a SELECT ends on MySQL for the locks that the ORMs cannot ask it for, or that MariaDB spells otherwise. */
 export function mysqlLockClause({ lock }: Page): string | undefined {
   if (lock === 'shared') return 'LOCK IN SHARE MODE';
-  return lock === 'if free' ? 'FOR UPDATE SKIP LOCKED' : undefined;
+  // Shared, since a search locks all that it passes. Each of the two servers runs one of these comments.
+  return lock === 'if free'
+    ? '/*M! LOCK IN SHARE MODE */ /*!80000 FOR SHARE */ SKIP LOCKED'
+    : undefined;
 }
 
 /**

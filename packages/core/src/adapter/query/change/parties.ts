@@ -1,6 +1,6 @@
 // Finds the rows that a change depends on, and locks them. Two rules keep calls from deadlocking: rows are
-// found without a lock and then locked one by one, by their keys and in the order of those; and a row that
-// turns up later is taken only if it is free. So no call waits on a row that it does not depend on.
+// found without a lock and then locked one by one, by their keys and in the order of those; and an actor or
+// a holder that turns up later is taken only if it is free, since to miss one can only lead to a refusal.
 import { RespoError } from '../../../errors.js';
 import { readCell } from '../../column/codec.js';
 import { hexOf, type Sql } from '../sql.js';
@@ -42,7 +42,7 @@ export async function readParties(search: Search): Promise<Parties> {
   const { all, mayBeStale, keep } = search;
   const target =
     (await findOne(search.target, 'where')) ??
-    (mayBeStale ? await findOne(search.target, 'where', true) : undefined);
+    (mayBeStale ? await findNow(search.target) : undefined);
   const holders = await holdersBeside(target, keep);
   // Last: if a rival's change has cost us the other holder, it shows in the actor's roles too.
   const actor = search.actor && (await findOne(search.actor, 'byRow'));
@@ -64,7 +64,7 @@ export async function readParties(search: Search): Promise<Parties> {
 
   // A row may have been replaced, or have come to match, since it was looked for.
   if (target && !locked.target) {
-    locked.target = await findOne(search.target, 'where', 'if free');
+    locked.target = await findNow(search.target);
     // That may be the very row that was taken for another holder.
     locked.holder = undefined;
   }
@@ -78,13 +78,22 @@ export async function readParties(search: Search): Promise<Parties> {
 /** Locks the row with this key, and reads it as it is now, if it is among `rows`. */
 export async function lockRow(all: Table, rows: Table, key: Key): Promise<KeyedCell | undefined> {
   const page = { keys: [key], limit: 1, lock: true };
-  if (rows.dialect === 'mysql' && rows.isJoined) {
-    // MariaDB would lock the joined rows too, such as a user who is in other organisations.
+  if (locksOthers(rows)) {
     await all.read(page);
     return (await rows.read({ ...page, lock: 'shared' }))[0];
   }
   // The second read tells a row that is gone from one that we may not lock.
   return (await rows.read(page))[0] ?? (await readPage(rows, page))[0];
+}
+
+/** MariaDB locks joined rows too, such as a user who is in other organisations, so that lock must be shared. */
+function locksOthers(rows: Table): boolean {
+  return rows.dialect === 'mysql' && rows.isJoined;
+}
+
+/** It waits, though that is out of order: a busy row must not pass for none, or a revocation would be lost. */
+function findNow(target: Table): Promise<KeyedCell | undefined> {
+  return findOne(target, 'where', locksOthers(target) ? 'shared' : true);
 }
 
 async function findOne(
