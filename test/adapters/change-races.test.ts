@@ -4,6 +4,9 @@ import { call, startChanger } from './support/changer';
 import { describeMemberships } from './support/memberships';
 import { PLAIN_ROLES } from './support/policy';
 
+// The statements are the same on TypeORM 0.3, so that run only confirms it.
+const ROUNDS = process.env.RESPO_TYPEORM === '0.3' ? 20 : 200;
+
 const range = (count, first = 1) => Array.from({ length: count }, (_, index) => first + index);
 const codesOf = (results) => results.map((each) => (each.after ? 'changed' : each)).sort();
 const ownersIn = (cells) => cells.filter((cell) => cell.split(',').includes('owner')).length;
@@ -29,8 +32,8 @@ describe('Calls of changeRoles from several processes', () => {
     }
 
     const demotions = [
-      ['members', 200, {}],
-      ['members', 200, { byRow: true }],
+      ['members', ROUNDS, {}],
+      ['members', ROUNDS, { byRow: true }],
       ['members', 40, { begins }],
       ['members', 40, { begins, byRow: true, removes: true }],
       ['pairs', 20, { byRow: true }],

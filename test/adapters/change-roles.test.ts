@@ -3,7 +3,7 @@ import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { changeHistory, replay } from '../support/naive-change';
-import { refuses, rolledBack } from './support/apps';
+import { outcomeOf, refuses, rolledBack } from './support/apps';
 import { describeMemberships } from './support/memberships';
 
 describeMemberships('changeRoles', (app) => {
@@ -160,6 +160,28 @@ describeMemberships('changeRoles', (app) => {
     await clear({ keep: { role: 'owner', among: { orgId: 1 } } });
     const among = { keep: { role: 'member', among: { orgId: 1 } } };
     expect((await clear(among, { orgId: 1, userId: 600 })).removed).to.eql(['member']);
+  });
+
+  it('keeps apart the calls that run at once in one transaction', async () => {
+    await app.seed(['owner', 'owner', 'owner'], { orgs: [1, 2] });
+    const outcomes = (calls) =>
+      app.transaction((transaction) =>
+        Promise.all(
+          calls.map(([where, options]) =>
+            outcomeOf(() => app.members.change(where, { set: [] }, options, transaction)),
+          ),
+        ),
+      );
+    const keep = { role: 'owner', among: { orgId: 1 } };
+    const leaving = [1, 2, 3].map((userId) => [{ orgId: 1, userId }, { keep }]);
+    expect(await outcomes(leaving)).to.have.members(['saved', 'saved', 'LAST_HOLDER']);
+    const [ann, bob] = [1, 2].map((userId) => ({ orgId: 2, userId }));
+    const demoting = [
+      [ann, { byRow: bob }],
+      [bob, { byRow: ann }],
+    ];
+    expect(await outcomes(demoting)).to.have.members(['saved', 'NOT_ALLOWED']);
+    expect((await app.cells()).filter(Boolean)).to.have.length(3);
   });
 
   it('cannot see a revokeRole or a DELETE', async () => {

@@ -170,9 +170,10 @@ export function optionsOf(sequelize: Sequelize): Options {
   return (sequelize as unknown as { options: Options }).options;
 }
 
-/** The transaction that a savepoint lies in, if `transaction` is a savepoint. */
-export function parentOf(transaction: Transaction): Transaction | undefined {
-  return (transaction as { parent?: Transaction }).parent;
+/** The transaction itself or, for a savepoint, the one that it lies in at any depth. */
+export function outermostOf(transaction: Transaction): Transaction {
+  const { parent } = transaction as { parent?: Transaction };
+  return parent ? outermostOf(parent) : transaction;
 }
 
 /** The transaction that `Sequelize.useCLS` passes to every query that names none. */

@@ -15,6 +15,7 @@ import { literal, Op, QueryTypes, Transaction, type FindOptions } from 'sequeliz
 import { dialectOf } from '../column/dialect.js';
 import {
   generatorOf,
+  outermostOf,
   selectSqlOf,
   type QueryOptions,
   type Generator,
@@ -49,6 +50,11 @@ export class ModelTable implements Table {
 
   check(): Promise<CellCheck> {
     return checkOf(this.model, this.key, this.options);
+  }
+
+  get session(): object | undefined {
+    const { transaction } = this.options;
+    return transaction ? outermostOf(transaction) : undefined;
   }
 
   get isJoined(): boolean {

@@ -1,7 +1,7 @@
 import { followFailure, followSuccess, Journal, type Session } from '@respo/core/adapter';
 import type { Sequelize, Transaction } from 'sequelize';
 import { dialectOf } from '../column/dialect.js';
-import { ambientTransaction, parentOf, type QueryOptions } from '../internals/members.js';
+import { ambientTransaction, outermostOf, type QueryOptions } from '../internals/members.js';
 import { selectBeside } from '../query/check.js';
 
 const journals = new WeakMap<Transaction, Journal>();
@@ -9,10 +9,9 @@ const journals = new WeakMap<Transaction, Journal>();
 /** The journal of a transaction, which its savepoints share. */
 export function journalOf(transaction: Transaction | null | undefined): Journal | undefined {
   if (!transaction) return undefined;
-  const parent = parentOf(transaction);
-  if (parent) return journalOf(parent);
-  const journal = journals.get(transaction) ?? new Journal(true);
-  journals.set(transaction, journal);
+  const outermost = outermostOf(transaction);
+  const journal = journals.get(outermost) ?? new Journal(true);
+  journals.set(outermost, journal);
   return journal;
 }
 

@@ -50,6 +50,10 @@ export class EntityTable implements Table {
     return checkOf(this.column, this.runner);
   }
 
+  get session(): object {
+    return this.runner;
+  }
+
   get isJoined(): boolean {
     return this.#select().expressionMap.joinAttributes.length > 0;
   }

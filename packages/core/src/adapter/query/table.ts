@@ -44,6 +44,8 @@ export interface Proviso {
 
 /** Rows whose cells can be written. */
 export interface Table extends Rows {
+  /** What stands for the connection, if other calls may be using it at the same time. */
+  readonly session: object | undefined;
   /** Whether the selection reads other tables too. */
   readonly isJoined: boolean;
   /**

@@ -2,6 +2,7 @@ import { RespoClient } from '../../../client.js';
 import { RespoError } from '../../../errors.js';
 import type { RespoModel } from '../../../model.js';
 import { roleCondition } from '../conditions.js';
+import { queued } from '../queue.js';
 import { isOneOf, textLiteral } from '../sql.js';
 import { refuseIfStalled } from '../stalled.js';
 import type { Proviso, Table } from '../table.js';
@@ -32,8 +33,12 @@ export async function changeRow(table: Table, call: ChangeCall): Promise<Changed
   const request = { ...terms, where, model, change: readChange(call.change) };
   // SQLite needs no transaction, since the write has the other rows as its conditions.
   if (table.dialect === 'sqlite') return run(table, request, false);
-  const mayBeStale = table.dialect === 'mysql' && table.isInTransaction;
-  return table.inTransaction((inside) => run(inside, request, mayBeStale));
+  const start = (): Promise<ChangedRoles | undefined> => {
+    const mayBeStale = table.dialect === 'mysql' && table.isInTransaction;
+    return table.inTransaction((inside) => run(inside, request, mayBeStale));
+  };
+  // A lock does not keep apart the calls of one transaction, as in a `Promise.all`.
+  return table.session ? queued(table.session, start) : start();
 }
 
 async function run(
