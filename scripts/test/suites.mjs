@@ -14,6 +14,9 @@ function testsIn(path) {
     .flatMap((entry) => testsIn(join(path, entry.name)));
 }
 
+/** These start first, so that no core is idle while the last of them runs. */
+const SLOWEST = ['test/adapters', 'packages/service', 'test/install', 'packages/cli'];
+
 /**
  * One suite for each package and each folder of `test/`, since the ORMs keep global state.
  * `paths` are files or folders; none means every test.
@@ -28,10 +31,12 @@ export function findSuites(paths) {
     const name = relative(root, file).split(sep).slice(0, 2).join('/');
     groups.set(name, [...(groups.get(name) ?? []), file].sort());
   }
-  return [...groups].flatMap(([name, files]) => [
+  const suites = [...groups].flatMap(([name, files]) => [
     { name, files, env: {} },
     ...(name === 'test/adapters'
       ? [{ name: `${name} on TypeORM 0.3`, files, env: { RESPO_TYPEORM: '0.3' } }]
       : []),
   ]);
+  const isSlow = ({ name }) => Number(SLOWEST.includes(name));
+  return suites.sort((a, b) => isSlow(b) - isSlow(a));
 }
