@@ -54,11 +54,27 @@ describeApps('auditRoles and repairRoles', (app) => {
     expect(await app.cells('legacy')).to.eql(repaired.with(6, ''));
   });
 
-  it('go through a large table a page at a time', async () => {
+  it('keep apart the cells that a collation, or the start of a long cell, makes alike', async () => {
+    const long = 'r1,'.repeat(1000);
+    await app.seed(
+      ['admin', 'Admin', 'ádmin', 'admin ', 'admin', `${long}r2`, `${long}r3`],
+      'legacy',
+    );
+    expect(await app.legacy.audit(model)).to.deep.include({
+      roles: { admin: 3, r1: 2, r2: 1, r3: 1 },
+      unknown: { Admin: 1, ádmin: 1 },
+      untidy: 3,
+    });
+  });
+
+  it('let the database group an audit, and repair a large table a page at a time', async () => {
     const cells = Array.from({ length: 1500 }, (_, index) => `staff, gone ${index}`);
     await app.seed(cells);
     app.queries.length = 0;
     expect(await app.users.audit(model)).to.deep.include({ rows: 1500, renamed: { staff: 1500 } });
+    expect(app.queries.splice(0).filter((sql) => /^SELECT.* FROM .users./.test(sql)))
+      .to.have.length(1)
+      .and.match(/GROUP BY.* LIMIT \d+/);
     expect(await app.users.repair(model)).to.equal(1500);
     expect(
       app.queries.filter((sql) => /^SELECT.* FROM .users./.test(sql) && !/LIMIT 500/.test(sql)),

@@ -15,6 +15,9 @@ export { Tracker, type Change, type Written } from './column/tracker.js';
 export { wrap } from './internals/wrap.js';
 export { rethrowAssertion, type Names } from './query/assertion.js';
 export { withCapacity } from './query/capacity.js';
+export { audit, auditTally, type Findings, type RoleAudit } from './query/census/audit.js';
+export type { Tally } from './query/census/groups.js';
+export { impactTally, type Impact } from './query/census/impact.js';
 export { changeRow } from './query/change/change-roles.js';
 export type { ChangeOptions, RolesChange } from './query/change/request.js';
 export type { ChangedRoles } from './query/change/rules.js';
@@ -23,9 +26,11 @@ export { createIndex, type IndexedTable } from './query/create-index.js';
 export { changeRole } from './query/grant.js';
 export { KeySql } from './query/key-sql.js';
 export { queued } from './query/queue.js';
-export { isBound, isOneOf, textLiteral, type Dialect, type Sql } from './query/sql.js';
+export { repair, type RepairOptions } from './query/repair.js';
+export { groupable, isBound, isOneOf, textLiteral, type Dialect, type Sql } from './query/sql.js';
 export {
   mysqlLockClause,
+  type CellGroup,
   type Key,
   type KeyedCell,
   type Page,
@@ -33,7 +38,6 @@ export {
   type Rows,
   type Table,
 } from './query/table.js';
-export { audit, repair, type RepairOptions, type RoleAudit } from './query/upkeep.js';
 export { checkWhere, refuseWhere } from './query/where.js';
 export { Journal, recorder } from './save/journal.js';
 export { clearOverwrites, type Cleared, type Overwrite, type Target } from './save/overwrite.js';

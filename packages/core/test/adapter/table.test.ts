@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 import { expect } from 'chai';
-import { audit, changeRole, KeySql, readCell, repair } from '@respo/core/adapter';
+import { audit, changeRole, groupable, KeySql, readCell, repair } from '@respo/core/adapter';
 import { codeOf, model } from './site';
 
 /** A table in SQLite. `beforeWrite` stands for another writer, who gets between a read and a write. */
@@ -29,6 +29,12 @@ function tableOf(cells, beforeWrite = () => {}) {
         .all();
       return rows.map(({ id, roles }) => ({ key: [id], cell: readCell(roles) }));
     },
+    groups: async (limit) =>
+      database
+        .prepare(
+          `SELECT ${groupable('sqlite', 'roles')} AS cell, count(*) AS rows FROM t GROUP BY 1 LIMIT ${limit}`,
+        )
+        .all(),
     async write(keys, condition, value) {
       beforeWrite(database);
       return database
@@ -106,7 +112,13 @@ describe('Work on many rows', () => {
   it('counts a row once, however often a join repeats it', async () => {
     const table = tableOf(['a', 'a']);
     const read = async (page) => (await table.read(page)).flatMap((row) => [row, row]);
-    expect((await audit({ ...table, read }, model)).rows).to.equal(2);
+    expect((await audit({ ...table, read, isJoined: true }, model)).rows).to.equal(2);
+  });
+
+  it('reads an audit page by page if too many cells differ', async () => {
+    const table = tableOf(Array.from({ length: 200_002 }, (_, index) => `a,x${index}`));
+    const { rows, roles, unknown } = await audit(table, model);
+    expect([rows, roles, Object.keys(unknown).length]).to.eql([200_002, { a: 200_002 }, 200_002]);
   });
 
   it('audits and repairs', async () => {

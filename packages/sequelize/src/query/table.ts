@@ -1,5 +1,7 @@
 import {
   type CellCheck,
+  type CellGroup,
+  groupable,
   mysqlLockClause,
   queued,
   readCell,
@@ -84,6 +86,16 @@ export class ModelTable implements Table {
     }));
   }
 
+  async groups(limit: number): Promise<CellGroup[]> {
+    const cell = groupable(this.dialect, this.#qualified(this.#field));
+    const groups = (await this.model.unscoped().findAll({
+      ...this.#query({ limit, inAnyOrder: true }),
+      attributes: aliased([cell, 'COUNT(*)']),
+      group: [literal(cell) as unknown as string],
+    })) as unknown as Values[];
+    return groups.map((row) => ({ cell: readCell(row.respo_0), rows: Number(row.respo_1) }));
+  }
+
   write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
     return this.#update(keys, condition, value, []);
   }
@@ -119,16 +131,13 @@ export class ModelTable implements Table {
   #query(page: Page): FindOptions {
     const { model } = this;
     const { conditions, ...selection } = this.selection;
-    const qualified = (field: string): string => `${this.#quote(model.name)}.${this.#quote(field)}`;
-    const keySql = keySqlOf(model, qualified);
+    const column = this.#qualified(this.#field);
+    const keySql = keySqlOf(model, (field) => this.#qualified(field));
     const ours = keySql.conditions(page, (part) => this.#generator.escape(part));
-    if (page.condition) ours.push(page.condition(this.dialect, qualified(this.#field)));
+    if (page.condition) ours.push(page.condition(this.dialect, column));
     return {
       ...selection,
-      // The aliases are inside the literals, where `minifyAliases` leaves them alone.
-      attributes: [qualified(this.#field), ...keySql.selected].map((sql, index) =>
-        literal(`${sql} AS respo_${index}`),
-      ) as unknown as string[],
+      attributes: aliased([column, ...keySql.selected]),
       // Each in parentheses of its own, or an OR in a literal would get out of the others.
       where: {
         [Op.and]: [...conditions, ...ours.map((sql) => literal(sql))].map((each) => ({
@@ -174,7 +183,16 @@ export class ModelTable implements Table {
     );
   }
 
+  #qualified(field: string): string {
+    return `${this.#quote(this.model.name)}.${this.#quote(field)}`;
+  }
+
   #quote(name: string): string {
     return this.#generator.quoteIdentifier(name);
   }
+}
+
+/** Selects these as `respo_0` and so on. The aliases are inside the literals, where `minifyAliases` leaves them alone. */
+function aliased(selected: readonly string[]): string[] {
+  return selected.map((sql, index) => literal(`${sql} AS respo_${index}`) as unknown as string);
 }

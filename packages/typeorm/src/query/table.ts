@@ -1,7 +1,10 @@
 import {
+  groupable,
   queued,
+  readCell,
   refuseWhere,
   type CellCheck,
+  type CellGroup,
   type Dialect,
   type Key,
   type KeyedCell,
@@ -65,6 +68,20 @@ export class EntityTable implements Table {
 
   read(page: Page): Promise<KeyedCell[]> {
     return readPage(this.#select(), this.runner, this.#names(), page);
+  }
+
+  async groups(limit: number): Promise<CellGroup[]> {
+    const cell = groupable(this.dialect, this.#names().column);
+    const groups = await this.#select()
+      .select(cell, 'respo_cell')
+      .addSelect('COUNT(*)', 'respo_rows')
+      .groupBy(cell)
+      // With no order at all, TypeORM would add the entity's own.
+      .orderBy('(SELECT NULL)')
+      .limit(limit)
+      .cache(false)
+      .getRawMany<Record<string, unknown>>();
+    return groups.map((row) => ({ cell: readCell(row.respo_cell), rows: Number(row.respo_rows) }));
   }
 
   async write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {

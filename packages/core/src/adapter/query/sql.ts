@@ -56,6 +56,11 @@ function exact(dialect: Dialect, column: string): string {
   return dialect === 'mysql' ? `CAST(${cell} AS BINARY)` : cell;
 }
 
+/** The cell, for grouping byte by byte. Postgres would read `''` as a value of the column's type, which an enum lacks. */
+export function groupable(dialect: Dialect, column: string): string {
+  return exact(dialect, dialect === 'postgres' ? `CAST(${column} AS TEXT)` : column);
+}
+
 function list(dialect: Dialect, texts: Iterable<string>): string {
   return Array.from(texts, (each) => textLiteral(dialect, each)).join(', ');
 }

@@ -12,6 +12,12 @@ export interface KeyedCell {
   readonly cell: string;
 }
 
+/** A cell, and how many rows hold exactly that. */
+export interface CellGroup {
+  readonly cell: string;
+  readonly rows: number;
+}
+
 /** Which rows to read, beyond the caller's own `where`. */
 export interface Page {
   readonly limit: number;
@@ -53,6 +59,8 @@ export interface Table extends Rows {
    * soft-deleted ones. `name` is what a refusal calls it.
    */
   where(where: unknown, name: string): Table;
+  /** Groups the rows by `groupable` of their cell, and reads up to `limit` groups, in any order. */
+  groups(limit: number): Promise<CellGroup[]>;
   /** The column's own rules. */
   check(): Promise<CellCheck>;
   /** Sets the cell to `value` in those of the rows that meet `condition`, and resolves to their count. */
@@ -98,13 +106,13 @@ function keysBeyond(rows: readonly KeyedCell[], others: readonly KeyedCell[]): K
 /** Reads rows a page at a time, so that memory does not grow with the table. */
 export async function* pagesOf(
   table: Rows,
-  options: Omit<Page, 'limit'> = {},
+  { limit = PAGE_SIZE, ...options }: Partial<Page> = {},
 ): AsyncGenerator<KeyedCell[]> {
   for (let { after } = options; ;) {
-    const rows = await readPage(table, { ...options, after, limit: PAGE_SIZE });
+    const rows = await readPage(table, { ...options, after, limit });
     // A join in the selection can repeat a row.
     yield rows.filter(({ key }, index) => !isSameKey(key, rows[index - 1]?.key));
-    if (rows.length < PAGE_SIZE) return;
+    if (rows.length < limit) return;
     after = rows.at(-1)!.key;
   }
 }

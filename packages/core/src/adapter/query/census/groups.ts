@@ -1,0 +1,36 @@
+import { passesAlways } from '../../column/check.js';
+import { pagesOf, type Table } from '../table.js';
+
+/** Counts something about cells. It may be given one cell more than once. */
+export interface Tally<Result> {
+  /** Takes in that `rows` more rows hold `cell`. */
+  add(cell: string, rows: number): void;
+  result(): Result;
+}
+
+/** An ORM hands over a query's rows all at once, so this bounds the memory. */
+const MOST_GROUPS = 200_000;
+const ROWS_PER_PAGE = 5000;
+
+/** Gives every row's cell to `tally`. The database groups them, unless too many differ. */
+export async function count<Result>(table: Table, tally: Tally<Result>): Promise<Result> {
+  // A join can repeat a row. A JSON or array column must be read as it is, to be refused.
+  const canGroup = !table.isJoined && passesAlways(await table.check(), '');
+  const groups = canGroup ? await table.groups(MOST_GROUPS) : undefined;
+  if (groups && groups.length < MOST_GROUPS) {
+    for (const { cell, rows } of groups) tally.add(cell, rows);
+  } else {
+    for await (const rows of pagesOf(table, { limit: ROWS_PER_PAGE })) {
+      for (const { cell } of rows) tally.add(cell, 1);
+    }
+  }
+  return tally.result();
+}
+
+/** Counts by name, as an object with sorted keys. */
+export function sortedRecord(
+  counts: ReadonlyMap<string, number>,
+  names: Iterable<string> = counts.keys(),
+): Record<string, number> {
+  return Object.fromEntries([...names].sort().map((name) => [name, counts.get(name)!]));
+}
