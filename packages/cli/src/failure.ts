@@ -10,6 +10,13 @@ export function usageError(message: string): RespoError {
   return new RespoError('ERR_RESPO_USAGE', message);
 }
 
+/** A message without the password of a URL that it repeats, as when that was given in the wrong place. */
+export function withoutPasswords(message: string): string {
+  return message
+    .replace(/(:\/\/[^:/@\s]*:).*@/gs, '$1***@')
+    .replace(/\b(password=)[^&\s]+/gi, '$1***');
+}
+
 /** How long a file that another program holds is waited for. */
 const PATIENCE_MS = 3000;
 

@@ -1,4 +1,9 @@
 import { run } from './program.js';
 
-// Not `process.exit`, which would cut off output that a pipe has not taken yet.
-void run(process.argv.slice(2)).then((status) => (process.exitCode = status));
+void run(process.argv.slice(2)).then((status) => {
+  process.exitCode = status;
+  // A database that does not answer would keep the process alive. But an exit must not cut off what a pipe has yet to take.
+  const isFlushed = (): boolean =>
+    process.stdout.writableLength + process.stderr.writableLength === 0;
+  setInterval(() => isFlushed() && process.exit(), 200).unref();
+});

@@ -1,6 +1,7 @@
 import { Command, CommanderError, Option } from 'commander';
 import { RespoError } from '@respo/core';
 import { printable } from '@respo/core/internal';
+import { audit } from './commands/audit.js';
 import { check } from './commands/check.js';
 import { create } from './commands/create.js';
 import { diff } from './commands/diff.js';
@@ -8,15 +9,17 @@ import { explain } from './commands/explain.js';
 import { FORMATS, graph } from './commands/graph.js';
 import { init } from './commands/init.js';
 import { defaultPolicy } from './default-policy.js';
-import { EXIT, isBadPolicy } from './failure.js';
+import { EXIT, isBadPolicy, withoutPasswords } from './failure.js';
 import { DEFAULT_MODULE } from './generate/outputs.js';
 import { VERSION } from './project.js';
+import { DEFAULT_COLUMN } from './table/survey.js';
 import { Terminal } from './terminal.js';
 
 const EXIT_HELP = `
 Exit status:
   0  yes, or done
-  1  no: a bad policy or a stale file for create and check, a denial, a difference
+  1  no: a bad policy or a stale file for create and check, a denial, a difference,
+     or for audit an unknown name, a conflict or a column to convert
   2  anything else that goes wrong`;
 
 const examples = (...lines: string[]): string =>
@@ -27,14 +30,16 @@ export async function run(args: readonly string[]): Promise<number> {
   const terminal = new Terminal();
   let status: number = EXIT.ok;
   const program = new Command('respo')
-    .description('Compile, check, explain, compare and draw a policy of roles and permissions.')
+    .description('Compile, check, explain, compare and draw a policy of roles, and audit a table.')
     .version(VERSION, '-V, --version', 'print the version')
     .addHelpText(
       'after',
       `${examples('init', 'create', 'explain admin user.update', 'create --help')}\n${EXIT_HELP}`,
     )
     .showHelpAfterError('Run "respo --help" for the commands and their options.')
-    .configureOutput({ outputError: (text, write) => write(text.replace(/[^\n]+/g, printable)) })
+    .configureOutput({
+      outputError: (text, write) => write(withoutPasswords(text).replace(/[^\n]+/g, printable)),
+    })
     .exitOverride();
 
   const command = (usage: string, description: string, ...samples: string[]): Command =>
@@ -56,6 +61,13 @@ export async function run(args: readonly string[]): Promise<number> {
       .option(
         '--cache-dir <dir>',
         'the cache (default: $RESPO_AUTO_FOLDER_NAME, or ".respo_cache")',
+      );
+  const withColumn = (target: Command): Command =>
+    target
+      .option('--column <name>', `the column with the roles (default: "${DEFAULT_COLUMN}")`)
+      .option(
+        '--database <url>',
+        'postgres://, mysql:// or a SQLite file, which is only read (default: $DATABASE_URL)',
       );
   const json = ['--json', 'answer in JSON'] as const;
 
@@ -103,17 +115,33 @@ export async function run(args: readonly string[]): Promise<number> {
       status = explain(roles, permission, options, terminal);
     });
 
-  command(
-    'diff',
-    'show who gains and loses what',
-    'diff old.yml respo.yml',
-    'diff - respo.yml < old.yml',
+  withColumn(
+    command(
+      'diff',
+      'show who gains and loses what',
+      'diff old.yml respo.yml',
+      'diff - respo.yml --table users < old.yml',
+    ).option('--table <name>', 'also count the rows of this table that gain and lose'),
   )
     .argument('<before>', 'the earlier policy, or - for standard input')
     .argument('<after>', 'the later policy')
     .option(...json)
-    .action((before: string, after: string, options: Parameters<typeof diff>[2]) => {
-      status = diff(before, after, options, terminal);
+    .action(async (before: string, after: string, options: Parameters<typeof diff>[2]) => {
+      status = await diff(before, after, options, terminal);
+    });
+
+  withColumn(
+    command(
+      'audit',
+      'count the roles in a table, and give the SQL that converts its column',
+      'audit --table users',
+      'audit --table auth.users --column role --database postgres://localhost/app',
+    ).requiredOption('--table <name>', 'the table, with its schema if need be'),
+  )
+    .option('--policy <file>', 'the policy', defaultPolicy())
+    .option(...json)
+    .action(async (options: Parameters<typeof audit>[0]) => {
+      status = await audit(options, terminal);
     });
 
   withFile(
@@ -141,7 +169,7 @@ export async function run(args: readonly string[]): Promise<number> {
   } catch (error) {
     // Commander has said its piece, and so has the compiler.
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.trouble;
-    const { message } = error as Error;
+    const message = withoutPasswords((error as Error).message);
     if (!isBadPolicy(error)) terminal.error(message);
     if (args.includes('--json')) {
       const { code, diagnostics } =

@@ -45,7 +45,7 @@ export class Channel {
   }
 
   json(value: unknown): void {
-    this.print(JSON.stringify(value, null, 2).replace(/[^\n -~]+/g, printable));
+    this.print(jsonText(value));
   }
 }
 
@@ -59,6 +59,11 @@ export class Terminal {
   /** Starts the wait after which progress shows. */
   beginWork(): void {
     this.#nextDraw = performance.now() + PATIENCE_MS;
+  }
+
+  /** Shows the next progress at once, before a step during which nothing can be drawn. */
+  expectWait(): void {
+    this.#nextDraw = 0;
   }
 
   /** Shows what is going on and, if it is known, how much of it is done, from 0 to 1. */
@@ -80,6 +85,11 @@ export class Terminal {
     if (this.#drawn > 0) process.stderr.write(`\r${' '.repeat(this.#drawn)}\r`);
     this.#drawn = 0;
   }
+}
+
+/** JSON that cannot drive a terminal. */
+export function jsonText(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(/[^\n -~]+/g, printable);
 }
 
 function isCapable(stream: NodeJS.WriteStream): boolean {

@@ -20,7 +20,7 @@ describe('the command line', () => {
   inProject('has a version, and help with examples for each command', (project) => {
     expect(project.respo('--version')).to.eql({ status: 0, stdout: `${version}\n`, stderr: '' });
     expect(project.respo('--help').stdout).to.include('Exit status');
-    for (const command of ['init', 'create', 'check', 'explain', 'diff', 'graph']) {
+    for (const command of ['init', 'create', 'check', 'explain', 'diff', 'audit', 'graph']) {
       const { status, stdout } = project.respo(`${command} --help`);
       expect(status).to.equal(0);
       expect(stdout).to.include(`Examples:\n  $ respo ${command}`);

@@ -1,0 +1,121 @@
+import type { RespoModel } from '@respo/core';
+import { nearestName, printable, quote } from '@respo/core/internal';
+import type { Shape } from '../table/shape.js';
+import { counted, type Channel } from '../terminal.js';
+import type { Report } from './report.js';
+
+const MOST_LISTED = 50;
+
+const HOLDS: Record<Exclude<Shape, 'cell'>, string> = {
+  enum: 'is an enum',
+  set: 'is a set',
+  array: 'is an array',
+  json: 'holds JSON',
+};
+
+/** The report for people. `name` is the column, as the user gave it. */
+export function auditText(report: Report, name: string, model: RespoModel, out: Channel): string {
+  const { rows, roles, renamed, unknown, untidy, conflicts } = report.result;
+  const nearest = (stored: string): string => {
+    const role = nearestName(stored.slice(0, 200), model.roles);
+    return role === undefined ? '' : `did you mean ${role}?`;
+  };
+  const paragraphs = [
+    [
+      `${out.style('bold', printable(name))}: ${counted(rows, 'row')}, of type ${printable(report.column.type || 'any')}`,
+    ],
+    listing('Roles:', new Map(Object.entries(roles)), (role) => [role]),
+    listing(
+      'Former names, which count as their roles:',
+      new Map(Object.entries(renamed)),
+      (former) => [former],
+    ),
+    listing(out.style('red', 'Unknown names, which grant nothing:'), unknown, (stored) => [
+      quote(stored),
+      nearest(stored),
+    ]),
+    [
+      ...(conflicts > 0
+        ? [out.style('red', `Roles that a constraint keeps apart: ${counted(conflicts, 'row')}`)]
+        : []),
+      ...(untidy > 0
+        ? [`Stray spaces, empty entries or repeats, which do no harm: ${counted(untidy, 'row')}`]
+        : []),
+    ],
+    ...conversionText(report, out),
+  ];
+  return paragraphs
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n');
+}
+
+function conversionText({ shape, conversion, unkept }: Report, out: Channel): string[][] {
+  if (!conversion) return [];
+  const { statements, obstacles } = conversion;
+  const warning =
+    shape === 'cell'
+      ? 'The column works as it is. But it is not TEXT: give @RespoColumn its type and length,\nor the migration that TypeORM generates drops it, with every role.'
+      : `The column ${HOLDS[shape]}. Convert it before you declare it as a roles column:\na generated migration would drop it, with every role.`;
+  const advice =
+    statements.length === 0
+      ? `There are no statements to ${shape === 'cell' ? 'make it TEXT' : 'convert it'} yet.`
+      : shape === 'cell'
+        ? 'Or make it TEXT:'
+        : 'Stop the code that uses it, and then run:';
+  return [
+    [
+      `${warning} ${advice}`
+        .split('\n')
+        .map((line) => out.style('yellow', line))
+        .join('\n'),
+    ],
+    statements.flatMap((sql) => sql.split('\n')).map(printable),
+    listing(
+      `${counted(unkept.rows, 'row')} cannot be kept. A role is a string with no comma, and no space at either end:`,
+      unkept.values,
+      (value) => [
+        shape === 'array' || shape === 'json' ? printable(value.slice(0, 140)) : quote(value),
+      ],
+    ),
+    obstacles.length > 0 ? ['In the way:', ...obstacles.map((each) => `  ${printable(each)}`)] : [],
+  ];
+}
+
+/** A heading and the names that most rows hold, in columns. Nothing, if there are none. */
+function listing(
+  heading: string,
+  counts: ReadonlyMap<string, number>,
+  describe: (name: string) => [label: string, remark?: string],
+): string[] {
+  if (counts.size === 0) return [];
+  const entries = mostCommon(counts).map(([name, rows]) => ({
+    rows: rows.toLocaleString('en-US'),
+    words: describe(name),
+  }));
+  const width = Math.max(...entries.map(({ words: [label] }) => label.length));
+  const digits = entries[0]!.rows.length;
+  const more = counts.size - entries.length;
+  return [
+    heading,
+    ...entries.map(({ rows, words: [label, remark = ''] }) =>
+      `  ${label.padEnd(width)}  ${rows.padStart(digits)}  ${remark}`.trimEnd(),
+    ),
+    ...(more > 0 ? [`  and ${counted(more, 'other')}, which --json lists`] : []),
+  ];
+}
+
+/** Without sorting or copying them all, since there may be a million. */
+function mostCommon(counts: ReadonlyMap<string, number>): [string, number][] {
+  const isBefore = (a: [string, number], b: [string, number]): boolean =>
+    a[1] > b[1] || (a[1] === b[1] && a[0] < b[0]);
+  const best: [string, number][] = [];
+  for (const entry of counts) {
+    let at = best.length;
+    while (at > 0 && isBefore(entry, best[at - 1]!)) at--;
+    if (at === MOST_LISTED) continue;
+    best.splice(at, 0, entry);
+    best.splice(MOST_LISTED);
+  }
+  return best;
+}

@@ -1,0 +1,81 @@
+import { RespoError } from '@respo/core';
+import { readCell } from '@respo/core/adapter';
+import { usageError } from '../failure.js';
+import type { Address } from './address.js';
+import type { Connection, Engine, Row, Select } from './engine.js';
+import { mysql } from './mysql/engine.js';
+import { postgres } from './postgres/engine.js';
+import { sqlite } from './sqlite/engine.js';
+
+const ENGINES = { postgres, mysql, sqlite };
+
+/** How long a connection, or a question to the catalogue, is waited for. Counting the rows has no limit. */
+const PATIENCE_S = 7;
+
+/** A database that is open for reading. */
+export interface Database extends Pick<Connection, 'each'> {
+  readonly engine: Engine;
+  readonly select: Select;
+}
+
+/** Runs `work` on a connection that only reads. A failure of the driver comes out as one sentence. */
+export async function withDatabase<Result>(
+  address: Address,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  const engine = ENGINES[address.dialect];
+  const inTime = <Answer>(answer: Promise<Answer>): Promise<Answer> =>
+    new Promise((resolve, reject) => {
+      const giveUp = (): void =>
+        reject(usageError(`${address.label} gave no answer in ${PATIENCE_S} s.`));
+      const timer = setTimeout(giveUp, PATIENCE_S * 1000);
+      answer.then(resolve, reject).finally(() => clearTimeout(timer));
+    });
+
+  let connection: Connection | undefined;
+  try {
+    const open = (connection = await inTime(engine.connect(address)));
+    const each: Connection['each'] = (sql, take) =>
+      new Promise((resolve, reject) => {
+        // Thrown inside the driver's event, an error would end the process with a stack trace.
+        const guarded = (row: Row): void => {
+          try {
+            take(row);
+          } catch (error) {
+            reject(error as Error);
+          }
+        };
+        open.each(sql, guarded).then(resolve, reject);
+      });
+    const select = async (sql: string): Promise<Record<string, string>[]> => {
+      const rows: Record<string, string>[] = [];
+      await inTime(each(sql, (row) => rows.push(asText(row))));
+      return rows;
+    };
+    for (const sql of engine.setUp) await inTime(each(sql, () => {}));
+    return await work({ engine, each, select });
+  } catch (error) {
+    if (error instanceof RespoError) throw error;
+    throw usageError(
+      `Cannot ${connection ? 'read' : 'open'} ${address.label}: ${reasonOf(error)}.`,
+    );
+  } finally {
+    await connection?.close();
+  }
+}
+
+/** A truth value is `'1'` or `'0'`, as all but Postgres give it. */
+function asText(row: Row): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(row).map(([name, value]) => [
+      name,
+      readCell(typeof value === 'boolean' ? +value : value),
+    ]),
+  );
+}
+
+function reasonOf(error: unknown): string {
+  // A host with several addresses gives an error for each, and no message of its own.
+  const { message } = (error instanceof AggregateError ? error.errors.at(-1) : error) as Error;
+  return message.replace(/\.?(\n.*)?$/s, '');
+}

@@ -1,0 +1,54 @@
+import type { Address } from './address.js';
+import type { Shape } from './shape.js';
+
+export type Row = Readonly<Record<string, unknown>>;
+
+/** Runs a short query, and gives every value as text. `NULL` is `''`. */
+export type Select = <Name extends string>(sql: string) => Promise<Record<Name, string>[]>;
+
+/** A connection through the project's driver. */
+export interface Connection {
+  /** Hands over each row as it arrives, and keeps none. */
+  each(sql: string, take: (row: Row) => void): Promise<void>;
+  close(): Promise<void> | void;
+}
+
+/** A table that the database has. */
+export interface TableName {
+  readonly schema: string;
+  readonly name: string;
+  readonly isView: boolean;
+  /** Its name in SQL. This has the schema only if the user gave it, so that it also fits a copy of the database. */
+  readonly sql: string;
+}
+
+/** The SQL that makes a column ours. It is of no use while anything is in the way. */
+export interface Conversion {
+  readonly statements: string[];
+  readonly obstacles: string[];
+}
+
+/** A column, as the catalogue has it. */
+export interface Column {
+  /** In the database's own words. */
+  readonly type: string;
+  /** Absent for a type that cannot hold roles. Only the rows can tell that a text column holds JSON. */
+  readonly shape: Shape | undefined;
+  /** The query for each different `value`, as text, and its count of rows, `n`. */
+  readonly groups: string;
+  /** The default, in the form of such a value. Absent if it is not a constant. */
+  readonly defaultValue: string | undefined;
+  convert(shape: Shape, defaultCell: string): Promise<Conversion>;
+}
+
+/** What the command knows of one kind of database. */
+export interface Engine {
+  connect(address: Address): Promise<Connection>;
+  /** The statements that make a connection read only, and give up on a lock. */
+  readonly setUp: readonly string[];
+  /** The query for each table's `place` (its schema) and `name`, and whether it `is_view` and `is_near`: found without its schema. */
+  readonly tables: string;
+  quote(name: string): string;
+  columnNames(select: Select, table: TableName): Promise<string[]>;
+  column(select: Select, table: TableName, name: string): Promise<Column>;
+}
