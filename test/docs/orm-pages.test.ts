@@ -1,18 +1,14 @@
 // Runs the samples of the two ORM pages on Postgres, from a table with no roles column onwards.
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { expect } from 'chai';
 import { createDatabase, queryOnce } from '../support/databases';
 import { codeBlocks } from '../support/markdown';
 import { samplesFolder } from './samples-folder';
 
-const OLD_TABLES = `
-  CREATE TABLE users (id int PRIMARY KEY, name text, role text);
-  CREATE TABLE roles (id int, name text);
-  CREATE TABLE user_roles (user_id int, role_id int);
-  INSERT INTO users VALUES (1, 'ann', 'staff'), (2, 'bob', NULL), (3, 'eve', NULL);
-  INSERT INTO roles VALUES (1, 'staff'), (2, 'default');
-  INSERT INTO user_roles VALUES (1, 1), (1, 2), (2, 2)`;
+const OLD_TABLE = `
+  CREATE TABLE users (id int PRIMARY KEY, name text);
+  INSERT INTO users VALUES (1, 'ann'), (2, 'bob'), (3, 'eve')`;
 
 const PAGES = {
   'docs/typeorm.md': async ({ dataSource }, migrations) => {
@@ -31,9 +27,11 @@ for (const [page, connect] of Object.entries(PAGES)) {
   describe(page, () => {
     let folder, database;
     before(async () => {
-      folder = samplesFolder(codeBlocks(page));
+      const upkeep = codeBlocks('docs/database.md').find(({ title }) => title === 'upkeep.ts');
+      const code = upkeep.code.replace('@respo/typeorm', `@respo/${basename(page, '.md')}`);
+      folder = samplesFolder([...codeBlocks(page), { ...upkeep, code }]);
       database = await createDatabase('postgres');
-      await queryOnce(database.url, OLD_TABLES);
+      await queryOnce(database.url, OLD_TABLE);
       process.env.DATABASE_URL = database.url;
     });
     after(() => {
@@ -51,11 +49,13 @@ for (const [page, connect] of Object.entries(PAGES)) {
       const { runner, migration, close } = await connect(sample('user'), sample('add-roles'));
       try {
         await migration.up(runner);
-        await sample('move-roles').fromColumn(runner);
-        expect(await cells()).to.eql(['staff', 'default', 'default']);
-        await sample('move-roles').fromJoinTable(runner);
-        expect(await cells()).to.eql(['default,staff', 'default', '']);
-        expect(await sample('upkeep').tidyUp()).to.deep.include({
+        expect(await cells()).to.eql(['default', 'default', 'default']);
+        await queryOnce(
+          database.url,
+          "UPDATE users SET roles = CASE id WHEN 1 THEN 'staff,default' ELSE '' END WHERE id <> 2",
+        );
+        const { users, User } = sample('user');
+        expect(await sample('upkeep').tidyUp(users ?? User)).to.deep.include({
           renamed: {},
           roles: { admin: 1, default: 2 },
         });

@@ -16,7 +16,7 @@ function expectOneLine({ status, stdout, stderr }, message) {
   expect([status, stdout], stderr).to.eql([2, '']);
   expect(stderr)
     .to.match(/^error: .*\n$/)
-    .and.match(message)
+    .and.match(message, stderr)
     .and.not.include(SECRET);
 }
 
@@ -72,6 +72,7 @@ describe('the address of a database', () => {
       [`mysql://ann:1#${SECRET}@${closed}/app`, /%23/],
       [`postgress://ann:${SECRET}@${closed}/app`, /must be a postgres:/],
       [`ann:${SECRET}@${closed}/app`, /must be/],
+      [`postgres:/ann:/${SECRET}@${closed}/app`, /must be/],
       [`host=127.0.0.1 password=${SECRET}`, /must be/],
       ['respo.yml', /not a database/],
       ['.', /Cannot read/],
@@ -152,7 +153,9 @@ describeTables(
     const { kind } = database;
     const reader = `reader_${randomBytes(4).toString('hex')}`;
     const urlWith = (parts) => Object.assign(new URL(database.url), parts).href;
-    const asReader = () => urlWith({ username: reader, password: SECRET });
+    // Without TLS, mysql2 sends a password to MySQL 8 only with this.
+    const search = kind === 'mysql' ? 'allowPublicKeyRetrieval=true' : '';
+    const asReader = (parts) => urlWith({ username: reader, password: SECRET, search, ...parts });
     const [accounts, identified] =
       kind === 'mysql'
         ? [[`${reader}@'%'`, `${reader}@localhost`], 'IDENTIFIED BY']
@@ -185,10 +188,9 @@ describeTables(
         await audit(urlWith({ pathname: '/no_such_database' })),
         /Cannot open .*no_such_database/,
       );
-      expectOneLine(
-        await audit(urlWith({ username: 'nobody_at_all', password: SECRET })),
-        /nobody_at_all/,
-      );
+      // Postgres may trust any password, and what MySQL tells an unknown user is random.
+      const username = kind === 'postgres' ? `no_${reader}` : reader;
+      expectOneLine(await audit(asReader({ username, password: `${SECRET}?` })), /reader_/);
     });
 
     if (kind === 'postgres') {

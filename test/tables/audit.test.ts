@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import { EXAMPLE, inProject } from '../../packages/cli/test/project';
+import { refuses } from '../adapters/support/apps';
 import { adapter, connectTypeorm, typeorm } from '../adapters/support/typeorm';
 import { describeTables, respo } from './support';
 
@@ -49,6 +50,26 @@ describeTables('respo audit', (database) => {
       .and.match(/^[\n -~á]*$/);
   });
 
+  if (kind === 'postgres') {
+    it('leaves auditRoles reading an enum, and refusing JSON', async () => {
+      await database.sql("CREATE TYPE role AS ENUM ('admin')");
+      await database.create('role, list jsonb', ['admin', null]);
+      await database.sql(`UPDATE users SET list = '["admin"]'`);
+      const column = adapter.respoColumnOptions();
+      const columns = { id: { type: 'integer', primary: true }, roles: column, list: column };
+      const entity = new typeorm.EntitySchema({ name: 'users', columns });
+      const { dataSource } = await connectTypeorm(database, [entity], { synchronize: false });
+      const audit = (column) =>
+        adapter.auditRoles(dataSource.getRepository(entity), compilePolicy(EXAMPLE), { column });
+      try {
+        expect(await audit('roles')).to.deep.include({ rows: 2, roles: { admin: 1 } });
+        await refuses(audit('list'), 'INVALID_VALUE');
+      } finally {
+        await dataSource.destroy();
+      }
+    });
+  }
+
   it('has status 0 for former names and untidy cells, and 1 for a conflict', async () => {
     await database.create('text', ['staff', ' admin,,', null]);
     const env = { DATABASE_URL: database.url };
@@ -86,13 +107,14 @@ Stray spaces, empty entries or repeats, which do no harm: 1 row
   });
 
   it('lists the 50 most common of many unknown names, and all of them in JSON', async () => {
-    await database.create('text', [
-      Array.from({ length: 4500 }, (_, index) => `x${index}`).join(),
-      'x999',
-    ]);
-    expect(Object.keys((await database.audit()).unknown)).to.have.length(4500);
+    const names = Array.from({ length: 12_000 }, (_, index) => `${index % 3 ? 'x' : '😀'}${index}`);
+    await database.create('text', [names.slice(0, 6000).join(), names.slice(6000).join(), 'x998']);
+    expect((await database.audit()).unknown).to.eql({
+      ...Object.fromEntries(names.map((name) => [name, 1])),
+      x998: 2,
+    });
     expect((await database.text()).stdout).to.match(
-      /nothing:\n {2}"x999" +2\n( {2}"x\d+" +1\n){49} {2}and 4,450 others/,
+      /nothing:\n {2}"x998" +2\n( {2}"x\d+" +1\n){49} {2}and 11,950 others/,
     );
   });
 

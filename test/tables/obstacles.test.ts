@@ -47,6 +47,7 @@ const OBSTACLES = {
   ],
   sqlite: [
     [`${ENUM} UNIQUE`, '', '', /is a key/],
+    ['text', `, CONSTRAINT one_of CHECK ("users"."roles" IN ('admin'))`, '', /one_of/],
     ['json', ', CONSTRAINT valid CHECK (json_valid(roles))', '', /valid/],
     [ENUM, '', "CREATE INDEX admins ON users (id) WHERE [Roles] = 'admin'", /index admins/],
     [ENUM, '', 'CREATE INDEX lowered ON users (lower(roles))', /index lowered/],

@@ -87,9 +87,13 @@ export class Terminal {
   }
 }
 
-/** JSON that cannot drive a terminal. */
 export function jsonText(value: unknown): string {
-  return JSON.stringify(value, null, 2).replace(/[^\n -~]+/g, printable);
+  return printableJson(JSON.stringify(value, null, 2));
+}
+
+/** The same JSON, in a form that cannot drive a terminal. */
+export function printableJson(json: string): string {
+  return json.replace(/[^\n -~]+/g, printable);
 }
 
 function isCapable(stream: NodeJS.WriteStream): boolean {

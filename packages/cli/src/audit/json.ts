@@ -1,7 +1,8 @@
-import { jsonText } from '../terminal.js';
+import { jsonText, printableJson } from '../terminal.js';
 import type { Report } from './report.js';
 
-const NAMES_PER_PART = 2000;
+const NAMES_PER_PART = 500;
+const MOST_SORTED = 10_000;
 
 /** The report as JSON, some lines at a time, since each row of a table can have an unknown name of its own. */
 export function* auditJson({
@@ -22,15 +23,20 @@ export function* auditJson({
     }),
     ...(obstacles.length > 0 && { obstacles }),
   });
-  const names = [...result.unknown.keys()].sort();
-  if (names.length === 0) return yield whole;
+  const { unknown } = result;
+  if (unknown.size === 0) return yield whole;
 
   const [head, tail] = whole.split('\n  "unknown": {},\n');
   yield `${head}\n  "unknown": {`;
-  for (let start = 0; start < names.length; start += NAMES_PER_PART) {
-    const part = names.slice(start, start + NAMES_PER_PART);
-    const lines = part.map((name) => `    ${jsonText(name)}: ${result.unknown.get(name)}`);
-    yield lines.join(',\n') + (start + part.length < names.length ? ',' : '');
+  let lines: string[] = [];
+  const entries =
+    unknown.size > MOST_SORTED ? unknown : [...unknown].sort(([a], [b]) => (a < b ? -1 : 1));
+  for (const [name, rows] of entries) {
+    if (lines.length === NAMES_PER_PART) {
+      yield `${printableJson(lines.join(',\n'))},`;
+      lines = [];
+    }
+    lines.push(`    ${JSON.stringify(name)}: ${rows}`);
   }
-  yield `  },\n${tail}`;
+  yield `${printableJson(lines.join(',\n'))}\n  },\n${tail}`;
 }

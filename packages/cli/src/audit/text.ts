@@ -6,6 +6,8 @@ import type { Report } from './report.js';
 
 const MOST_LISTED = 50;
 
+type Counts = Iterable<[name: string, rows: number]> & { readonly size: number };
+
 const HOLDS: Record<Exclude<Shape, 'cell'>, string> = {
   enum: 'is an enum',
   set: 'is a set',
@@ -85,7 +87,7 @@ function conversionText({ shape, conversion, unkept }: Report, out: Channel): st
 /** A heading and the names that most rows hold, in columns. Nothing, if there are none. */
 function listing(
   heading: string,
-  counts: ReadonlyMap<string, number>,
+  counts: Counts,
   describe: (name: string) => [label: string, remark?: string],
 ): string[] {
   if (counts.size === 0) return [];
@@ -106,7 +108,7 @@ function listing(
 }
 
 /** Without sorting or copying them all, since there may be a million. */
-function mostCommon(counts: ReadonlyMap<string, number>): [string, number][] {
+function mostCommon(counts: Counts): [string, number][] {
   const isBefore = (a: [string, number], b: [string, number]): boolean =>
     a[1] > b[1] || (a[1] === b[1] && a[0] < b[0]);
   const best: [string, number][] = [];

@@ -1,5 +1,6 @@
 import { auditTally } from '@respo/core/adapter';
 import { auditJson } from '../audit/json.js';
+import { NameCounts } from '../audit/name-counts.js';
 import { auditText } from '../audit/text.js';
 import { EXIT } from '../failure.js';
 import { compileFile } from '../policy-file.js';
@@ -16,7 +17,7 @@ export async function audit(
   const report = await survey(
     options,
     terminal,
-    () => auditTally(model),
+    () => auditTally(model, new NameCounts()),
     async (found) => {
       const isDone =
         found.shape === 'cell' &&

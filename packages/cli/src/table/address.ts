@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Dialect } from '@respo/core/adapter';
 import { usageError } from '../failure.js';
@@ -43,7 +44,7 @@ export function addressOf(text: string | undefined): Address {
   const path = text.startsWith('file:///')
     ? fileURLToPath(text)
     : text.replace(/^(sqlite|file):(\/\/)?/, '');
-  if (/:\/\/|:[^\\/].*@|\b(password|pwd)\s*=/is.test(path))
+  if (/:\/\/|:.*@|\b(password|pwd)\s*=/is.test(path) && !existsSync(path))
     throw usageError(`The database must be ${FORMS}.`);
   return { dialect: 'sqlite', location: path, label: path };
 }

@@ -58,7 +58,7 @@ export function mentions(parts: readonly Part[], name: string): boolean {
   return parts.some((part) => part.name === name.toLowerCase() || mentions(part.inner ?? [], name));
 }
 
-/** SQL with no spaces, parentheses or casts. Each string is `'`, and the column is `@`. */
+/** SQL with no spaces, parentheses, casts or character sets. Each string is `'`, and the column, with or without its table, is `@`. */
 function outline(parts: readonly Part[], column = ''): string {
   const flatten = (list: readonly Part[]): string[] =>
     list.flatMap(({ text, word, name, inner }, at) => {
@@ -68,6 +68,7 @@ function outline(parts: readonly Part[], column = ''): string {
     });
   return flatten(parts)
     .filter((token, at, all) => !(token.startsWith('_') && all[at + 1] === "'"))
+    .filter((_, at, all) => ![at, at + 1].some((dot) => all[dot] === '.' && all[dot + 1] === '@'))
     .join('')
     .replace(/::[\w.]+(\[\])*/g, '');
 }

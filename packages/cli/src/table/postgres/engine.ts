@@ -61,9 +61,7 @@ async function column(select: Select, table: TableName, name: string): Promise<C
     `${shape === 'array' ? `to_json(${value})` : value}::text`;
   const [found] =
     shape && isConstant(partsOf(fallback, 'postgres'))
-      ? await select<'value'>(
-          `SELECT ${asText(`(${fallback})`)} AS value`,
-        )
+      ? await select<'value'>(`SELECT ${asText(`(${fallback})`)} AS value`)
       : [];
   return {
     type,

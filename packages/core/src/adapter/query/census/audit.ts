@@ -22,15 +22,21 @@ export interface RoleAudit {
 
 /** Counts what the rows of `table` hold. */
 export async function audit(table: Table, model: RespoModel): Promise<RoleAudit> {
-  const found = await count(table, auditTally(model));
-  return { ...found, unknown: sortedRecord(found.unknown) };
+  const unknown = new Map<string, number>();
+  const add = (name: string, rows: number): unknown =>
+    unknown.set(name, (unknown.get(name) ?? 0) + rows);
+  const found = await count(table, auditTally(model, { add }));
+  return { ...found, unknown: sortedRecord(unknown) };
 }
 
-/** An audit whose unknown names are left in a `Map`, since there can be as many as rows. */
-export type Findings = Omit<RoleAudit, 'unknown'> & { unknown: Map<string, number> };
+/** An audit whose unknown names are kept by the caller, since there can be as many as rows. */
+export type Findings<Unknown> = Omit<RoleAudit, 'unknown'> & { unknown: Unknown };
 
 /** The counting behind an audit. */
-export function auditTally(model: RespoModel): Tally<Findings> {
+export function auditTally<Unknown extends { add(name: string, rows: number): unknown }>(
+  model: RespoModel,
+  unknown: Unknown,
+): Tally<Findings<Unknown>> {
   const lookup = lookupOf(model);
   const hasConflict = conflictTest(lookup);
   const known = new Map(
@@ -39,7 +45,6 @@ export function auditTally(model: RespoModel): Tally<Findings> {
       ...lookup.data.formerNames.map(([a, b]) => [b, a] as const),
     ].map(([role, name]) => [name, { role, rows: 0 }]),
   );
-  const unknown = new Map<string, number>();
   let [total, untidy, conflicts] = [0, 0, 0];
   return {
     add(cell, rows) {
@@ -52,7 +57,7 @@ export function auditTally(model: RespoModel): Tally<Findings> {
         if (entry) {
           entry.rows += rows;
           roles.push(entry.role);
-        } else unknown.set(name, (unknown.get(name) ?? 0) + rows);
+        } else unknown.add(name, rows);
       }
       total += rows;
       if (cell.length > tidyLength) untidy += rows;
