@@ -80,6 +80,19 @@ describe('the address of a database', () => {
       expectOneLine(await audit(url), message);
   });
 
+  it('is refused in one line if the server speaks another protocol', async () => {
+    // The first is the start of MySQL's greeting, and to pg the answer to a query that it has not sent.
+    for (const greeting of ['I\0\0\0\x04', 'R\0\0\0\x08\0\0\0\x63', '\x01\0\0\0\x0a']) {
+      for (const scheme of ['postgres', 'mysql']) {
+        const greet = (socket) => socket.end(greeting);
+        expectOneLine(
+          await withServer(greet, (host) => audit(`${scheme}://${host}/app`)),
+          /Cannot open/,
+        );
+      }
+    }
+  });
+
   it('is not repeated with its password if it is given in the wrong place', async () => {
     const url = `postgres://ann:${SECRET}@127.0.0.1/app?password=${SECRET}`;
     for (const args of [

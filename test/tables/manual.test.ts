@@ -8,6 +8,7 @@ import { BIN, EXAMPLE, inProject } from '../../packages/cli/test/project';
 import { failureOf } from '../adapters/support/apps';
 import { connectSequelize } from '../adapters/support/sequelize';
 import { adapter, connectTypeorm, typeorm } from '../adapters/support/typeorm';
+import { read } from '../docs/pages';
 import { samplesFolder } from '../docs/samples-folder';
 import { codeBlocks } from '../support/markdown';
 import { skip } from '../support/skip';
@@ -17,6 +18,7 @@ const blocks = [...codeBlocks('docs/moving-in.md'), ...codeBlocks('docs/command.
 const block = (language, title) =>
   blocks.find((each) => each.language === language && each.title === title).code;
 const POLICY = block('yaml', 'respo.yml');
+const COPIES = block('sql', 'copy.sql').split(';');
 const model = compilePolicy(POLICY);
 
 /** Runs the command of a sample, holds it to the sample's output, and returns that with its status. */
@@ -119,7 +121,7 @@ describeTables(
       await database.sql(
         "UPDATE users SET roles = 'admin' WHERE id = 1; UPDATE users SET role = 'member' WHERE id = 1",
       );
-      await database.run(block('sql', 'copy.sql'));
+      await database.run(COPIES[0]);
       const countsOf = async (column) => {
         const { roles, unknown } = await database.audit(
           '--column',
@@ -132,6 +134,28 @@ describeTables(
       expect(await countsOf('roles'))
         .to.eql(await countsOf('role'))
         .and.nested.include({ 'roles.admin': 2 });
+    });
+
+    it('copies an array and JSON too, and turns them back', async () => {
+      const backs = read('docs/moving-in.md').match(/(?<=`)[^`]*string_to_array[^`]*(?=`)/g);
+      for (const [index, [type, full, empty]] of [
+        ['text[]', '{admin,editor}', '{}'],
+        ['jsonb', '["admin", "editor"]', '[]'],
+      ].entries()) {
+        await database.run(`DROP TABLE users; CREATE TABLE users (id int, role ${type}, roles text NOT NULL DEFAULT 'member');
+          INSERT INTO users VALUES (1, '${full}'), (2, '${empty}'), (3, NULL)`);
+        await database.run(COPIES[index + 1]);
+        expect((await database.rows()).map(({ roles }) => roles)).to.eql(['admin,editor', '', '']);
+        await database.run((await database.audit('--column', 'role')).convert[0]);
+        await database.run(
+          `ALTER TABLE users ALTER role DROP DEFAULT, ALTER role TYPE ${type} USING ${backs[index]}`,
+        );
+        expect((await database.rows()).map(({ role }) => role)).to.eql([
+          ['admin', 'editor'],
+          [],
+          [],
+        ]);
+      }
     });
   },
   ['postgres'],

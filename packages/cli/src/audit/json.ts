@@ -24,7 +24,10 @@ export function* auditJson({
     ...(obstacles.length > 0 && { obstacles }),
   });
   const { unknown } = result;
-  if (unknown.size === 0) return yield whole;
+  if (unknown.size === 0) {
+    yield whole;
+    return;
+  }
 
   const [head, tail] = whole.split('\n  "unknown": {},\n');
   yield `${head}\n  "unknown": {`;

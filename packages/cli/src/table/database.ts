@@ -33,27 +33,25 @@ export async function withDatabase<Result>(
     });
 
   let connection: Connection | undefined;
-  try {
-    const open = (connection = await inTime(engine.connect(address)));
-    const each: Connection['each'] = (sql, take) =>
-      new Promise((resolve, reject) => {
-        // Thrown inside the driver's event, an error would end the process with a stack trace.
-        const guarded = (row: Row): void => {
-          try {
-            take(row);
-          } catch (error) {
-            reject(error as Error);
-          }
-        };
-        open.each(sql, guarded).then(resolve, reject);
-      });
+  const run = async (): Promise<Result> => {
+    const { each } = (connection = await inTime(engine.connect(address)));
     const select = async (sql: string): Promise<Record<string, string>[]> => {
       const rows: Record<string, string>[] = [];
       await inTime(each(sql, (row) => rows.push(asText(row))));
       return rows;
     };
     for (const sql of engine.setUp) await inTime(each(sql, () => {}));
-    return await work({ engine, each, select });
+    return work({ engine, each, select });
+  };
+  try {
+    return await new Promise((resolve, reject) => {
+      // A driver throws from inside its own events if the server speaks another protocol, and may do so again.
+      process.on('uncaughtException', reject);
+      run().then((result) => {
+        process.off('uncaughtException', reject);
+        resolve(result);
+      }, reject);
+    });
   } catch (error) {
     if (error instanceof RespoError) throw error;
     throw usageError(

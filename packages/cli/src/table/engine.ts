@@ -9,7 +9,7 @@ export type Select = <Name extends string>(sql: string) => Promise<Record<Name, 
 /** A connection through the project's driver. */
 export interface Connection {
   /** Hands over each row as it arrives, and keeps none. */
-  each(sql: string, take: (row: Row) => void): Promise<void>;
+  readonly each: (sql: string, take: (row: Row) => void) => Promise<void>;
   close(): Promise<void> | void;
 }
 
