@@ -9,7 +9,8 @@ import { findMysql, findPostgres } from './test/servers.mjs';
 import { findSuites } from './test/suites.mjs';
 import { root } from './workspaces.mjs';
 
-const mocha = createRequire(import.meta.url).resolve('mocha/bin/mocha.js');
+const require = createRequire(import.meta.url);
+const mocha = require.resolve('mocha/bin/mocha.js');
 const args = process.argv.slice(2);
 const firstOption = args.findIndex((arg) => arg.startsWith('-'));
 const options = firstOption < 0 ? [] : args.splice(firstOption);
@@ -24,6 +25,18 @@ const scratch = mkdtempSync(join(tmpdir(), 'respo-test-'));
 const interrupt = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupt.abort());
 
+/** c8 asks for coverage with NODE_V8_COVERAGE. The suites get a cheaper recorder in its place. */
+function coverageOf(suite) {
+  const { NODE_V8_COVERAGE: folder, NODE_OPTIONS: others = '' } = process.env;
+  if (!folder || !suite.measured) return { NODE_V8_COVERAGE: '' };
+  const recorder = JSON.stringify(require.resolve('./test/record-coverage.cjs'));
+  return {
+    NODE_V8_COVERAGE: '',
+    RESPO_COVERAGE: folder,
+    NODE_OPTIONS: `${others} --require ${recorder}`,
+  };
+}
+
 /** Runs one suite to its end, and returns its counts. A process that dies counts as a failure. */
 async function run(suite, index, servers) {
   const [counts, log] = ['json', 'log'].map((ending) => join(scratch, `${index}.${ending}`));
@@ -36,7 +49,13 @@ async function run(suite, index, servers) {
     [mocha, '--exit', ...reporter, ...strict, ...options, ...suite.files],
     {
       cwd: root,
-      env: { ...process.env, RESPO_TYPEORM: undefined, ...servers, ...suite.env },
+      env: {
+        ...process.env,
+        RESPO_TYPEORM: undefined,
+        ...servers,
+        ...coverageOf(suite),
+        ...suite.env,
+      },
       stdio: ['ignore', output ?? 1, output ?? 2],
       signal: interrupt.signal,
     },

@@ -17,6 +17,9 @@ function testsIn(path) {
 /** These start first, so that no core is idle while the last of them runs. */
 const SLOWEST = ['test/adapters', 'packages/service', 'test/install', 'packages/cli'];
 
+/** These run only copies of our builds, so recording their coverage would just slow them. */
+const UNMEASURED = ['test/install'];
+
 /**
  * One suite for each package and each folder of `test/`, since the ORMs keep global state.
  * `paths` are files or folders; none means every test.
@@ -38,5 +41,7 @@ export function findSuites(paths) {
       : []),
   ]);
   const isSlow = ({ name }) => Number(SLOWEST.includes(name));
-  return suites.sort((a, b) => isSlow(b) - isSlow(a));
+  return suites
+    .map((suite) => ({ ...suite, measured: !UNMEASURED.includes(suite.name) }))
+    .sort((a, b) => isSlow(b) - isSlow(a));
 }

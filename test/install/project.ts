@@ -37,7 +37,6 @@ export const USER_ENV = {
   PATH: process.env.PATH.split(delimiter)
     .filter((folder) => !folder.startsWith(ROOT))
     .join(delimiter),
-  NODE_V8_COVERAGE: '',
   npm_config_audit: 'false',
   npm_config_fund: 'false',
   npm_config_prefer_offline: 'true',

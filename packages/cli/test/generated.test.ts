@@ -137,7 +137,7 @@ describeWithRealPolicies('respo create on gcp', () => {
       require.resolve('typescript/bin/tsc'),
       ...'--strict --noEmit --module nodenext --lib es2022 use.ts'.split(' '),
     ];
-    expect(project.exec(process.execPath, tsc, { env: { NODE_V8_COVERAGE: '' } })).to.include({
+    expect(project.exec(process.execPath, tsc, { env: { RESPO_COVERAGE: '' } })).to.include({
       status: 0,
       stdout: '',
     });

@@ -7,7 +7,7 @@ import { codeBlocks } from '../../../test/support/markdown';
 import { ROOT, scratchFolder } from './support/scratch';
 
 function node(cwd, ...args) {
-  const env = { ...process.env, NODE_V8_COVERAGE: '' };
+  const env = { ...process.env, RESPO_COVERAGE: '' };
   const { status, stdout, stderr } = spawnSync(process.execPath, args, {
     cwd,
     env,

@@ -185,7 +185,7 @@ describe('limits', () => {
     const { stdout } = spawnSync(process.execPath, ['--max-old-space-size=256', '-e', script], {
       cwd: __dirname,
       encoding: 'utf8',
-      env: { ...process.env, NODE_V8_COVERAGE: '' },
+      env: { ...process.env, RESPO_COVERAGE: '' },
     });
     expect(stdout).to.include('limit of 100,000 permissions');
   });
