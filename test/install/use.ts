@@ -4,6 +4,7 @@ import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import typescript from 'typescript';
 import { describeInBrowser } from '../support/browser';
+import { compilerHost } from '../support/compiler-host';
 import { requireLegacy } from '../support/legacy.cjs';
 import { entriesOf, manifestOf, ROOT, WORKSPACES } from './project';
 
@@ -107,7 +108,8 @@ export function itWorksWhenInstalled(getProject, name) {
     ]) {
       it(`does the main job in a project of type ${type}`, () => {
         const project = getProject();
-        const options = { module, moduleResolution: 'bundler', outDir: type };
+        // Else emitting checks every library, and throws the findings away.
+        const options = { module, moduleResolution: 'bundler', outDir: type, skipLibCheck: true };
         createProgram(typescript, project, ['main-job.ts'], options).emit();
         project.write(`${type}/package.json`, JSON.stringify({ type }));
         expect(JSON.parse(node(`${type}/main-job.js`))).to.deep.equal(RESULT);
@@ -184,6 +186,7 @@ function createProgram(ts, project, files, more) {
   return ts.createProgram(
     files.map((file) => project.path(file)),
     options,
+    compilerHost(ts, options),
   );
 }
 

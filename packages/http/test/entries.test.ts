@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import current from 'typescript';
+import { compilerHost } from '../../../test/support/compiler-host';
 import { requireLegacy } from '../../../test/support/legacy.cjs';
 import { ROOT, scratchFolder } from './support/scratch';
 
@@ -92,10 +93,8 @@ describe('the declarations', () => {
           esModuleInterop: true,
           experimentalDecorators: true,
         };
-        const program = ts.createProgram(
-          files,
-          ts.convertCompilerOptionsFromJson(settings, ROOT).options,
-        );
+        const { options } = ts.convertCompilerOptionsFromJson(settings, ROOT);
+        const program = ts.createProgram(files, options, compilerHost(ts, options));
         // Our declarations are checked in full. Those of the frameworks are not ours to mend.
         const ours = program
           .getSourceFiles()
