@@ -15,7 +15,13 @@ function testsIn(path) {
 }
 
 /** These start first, so that no core is idle while the last of them runs. */
-const SLOWEST = ['test/adapters', 'packages/service', 'test/install', 'packages/cli'];
+const SLOWEST = [
+  'test/adapters',
+  'packages/service',
+  'test/install',
+  'packages/cli',
+  'test/tables',
+];
 
 /** These run only copies of our builds, so recording their coverage would just slow them. */
 const UNMEASURED = ['test/install'];
