@@ -165,7 +165,7 @@ describeMemberships(
           }),
         ),
       );
-      expect(error.message).to.match(/could not serialize|Record has changed/);
+      expect((error.cause ?? error).message).to.match(/could not serialize|Record has changed/);
       expect(await app.cells()).to.eql(['owner', '']);
     });
 

@@ -4,7 +4,7 @@ import { call, startChanger } from './support/changer';
 import { describeMemberships } from './support/memberships';
 import { PLAIN_ROLES } from './support/policy';
 
-// The statements are the same on TypeORM 0.3, so that run only confirms it.
+// The statements are the same on an ORM's other version or driver, so those runs only confirm it.
 const ROUNDS = process.env.RESPO_TYPEORM === '0.3' ? 20 : 200;
 
 const range = (count, first = 1) => Array.from({ length: count }, (_, index) => first + index);
@@ -22,7 +22,7 @@ describe('Calls of changeRoles from several processes', () => {
     after(() => tellAll({ open: null }));
 
     const begins = app.kind === 'sqlite' ? 'writing' : 'reading';
-    /** Deals the calls out to the processes. On SQLite, neither ORM lets one process overlap its transactions. */
+    /** Deals the calls out to the processes. On SQLite, no ORM lets one process overlap its transactions. */
     async function race(calls) {
       const inTurn = app.kind === 'sqlite' && calls.some((each) => each.begins);
       const shares = changers.map((changer, own) =>
@@ -31,9 +31,10 @@ describe('Calls of changeRoles from several processes', () => {
       return (await Promise.all(shares)).flat();
     }
 
+    const most = app.orm.endsWith('other drivers') ? 20 : ROUNDS;
     const demotions = [
-      ['members', ROUNDS, {}],
-      ['members', ROUNDS, { byRow: true }],
+      ['members', most, {}],
+      ['members', most, { byRow: true }],
       ['members', 40, { begins }],
       ['members', 40, { begins, byRow: true, removes: true }],
       ['pairs', 20, { byRow: true }],

@@ -66,14 +66,17 @@ describeMemberships('changeRoles', (app) => {
         expect(await cells()).to.eql(['', 'owner', 'Owner,owner_ro', '', 'owner']);
       });
 
-      it('sees no soft-deleted row as the target, the actor or another holder', async () => {
-        await seed(['owner', 'owner', 'member']);
-        await app[name].softDelete(1, 1);
-        expect(await change(1, { set: [] })).to.equal(undefined);
-        await refuses(change(3, { set: ['admin'] }, { byRow: 1 }), 'NOT_ALLOWED');
-        await refuses(change(2, { set: [] }, { keep: 'owner' }), 'LAST_HOLDER');
-        expect(await cells()).to.eql(['owner', 'owner', 'member']);
-      });
+      // Drizzle has no soft deletes.
+      if (!app.isDrizzle) {
+        it('sees no soft-deleted row as the target, the actor or another holder', async () => {
+          await seed(['owner', 'owner', 'member']);
+          await app[name].softDelete(1, 1);
+          expect(await change(1, { set: [] })).to.equal(undefined);
+          await refuses(change(3, { set: ['admin'] }, { byRow: 1 }), 'NOT_ALLOWED');
+          await refuses(change(2, { set: [] }, { keep: 'owner' }), 'LAST_HOLDER');
+          expect(await cells()).to.eql(['owner', 'owner', 'member']);
+        });
+      }
 
       it("joins the caller's transaction, which a refusal leaves usable", async () => {
         await seed(['owner', 'admin']);
@@ -137,13 +140,17 @@ describeMemberships('changeRoles', (app) => {
     await refuses(clear({ byrow: target }), 'USAGE', /unknown key "byrow"/);
     await refuses(clear(new RespoClient('member')), 'USAGE');
     await refuses(clear(null), 'USAGE');
-    await refuses(clear({ column: 'status' }), 'USAGE', /no roles column "status"/);
+    await refuses(
+      clear({ column: 'status' }),
+      'USAGE',
+      /no roles column "status"|unknown key "column"/,
+    );
     expect(await app.cells()).to.eql(['owner']);
   });
 
   it("keeps a holder among 'all' rows, or among those of a further condition", async () => {
     await app.seed(['owner'], { orgs: [1, 2, 3] });
-    await app.members.softDelete(3, 1);
+    await app.members[app.isDrizzle ? 'delete' : 'softDelete'](3, 1);
     await app.sql(`UPDATE members SET status = 'invited' WHERE "orgId" = 2`);
     const active = { keep: { role: 'owner', among: { status: 'active' } } };
     await refuses(clear(active), 'LAST_HOLDER');

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { RespoClient } from '@respo/core';
 import { definePolicy } from '@respo/core/compiler';
 import { randomPolicy } from '../support/random-policy';
-import { describeApps, failureOf, refuses } from './support/apps';
+import { describeAllApps, failureOf, refuses } from './support/apps';
 import { model } from './support/policy';
 
 // Cells that a careless filter would take for `admin`, or trip over.
@@ -63,7 +63,7 @@ const OTHER_TYPES = {
 const idsWhere = (cells, test) =>
   cells.flatMap((cell, index) => (test(new RespoClient(cell)) ? [index + 1] : []));
 
-describeApps('Filters', (app) => {
+describeAllApps('Filters', (app) => {
   const ids = (roles) => app.users.ids({ roles });
   const CELLS = ['', 'default', 'editor,r1', 'r1,admin', 'staff', 'admin_ro', 'owner,r2'];
 
@@ -212,10 +212,10 @@ describeApps('Filters', (app) => {
     await app.seed(CELLS);
     expect(await ids(app.hasRole(['admin_ro', 'admin'], model))).to.eql([4, 5, 6, 7]);
     expect(await ids(app.hasRole(['editor', 'admin'], model, { direct: true }))).to.eql([3, 4, 5]);
-    await refuses(() => app.hasRole([], model), 'USAGE', /empty/);
-    await refuses(() => app.hasRole(['admin', 'admni'], model), 'UNKNOWN_ROLE', /"admni"/);
+    await refuses(() => ids(app.hasRole([], model)), 'USAGE', /empty/);
+    await refuses(() => ids(app.hasRole(['admin', 'admni'], model)), 'UNKNOWN_ROLE', /"admni"/);
     await refuses(
-      () => app.hasPermission(['user.read'], model),
+      () => ids(app.hasPermission(['user.read'], model)),
       'UNKNOWN_PERMISSION',
       /Expected one/,
     );
@@ -274,22 +274,27 @@ describeApps('Filters', (app) => {
     expect(await ids(app.hasPermission('a.b', large))).to.eql([1]);
   });
 
-  it('throw for an unknown name, on another column, and as a value', async () => {
-    await app.seed(['admin']);
-    await refuses(() => app.hasRole('admni', model), 'UNKNOWN_ROLE', /"admin"/);
-    await refuses(() => app.hasPermission('user.raed', model), 'UNKNOWN_PERMISSION');
-    const filter = app.hasRole('admin', model);
-    await ids(filter);
-    await refuses(() => app.users.ids({ name: filter }), 'USAGE', /roles/);
-    await refuses(() => app.users.delete({ name: app.not(filter) }), 'USAGE');
-    await refuses(() => app.users.update({ id: 1 }, { roles: filter }), 'INVALID_VALUE');
-    await refuses(
-      () => app.users.save(app.users.build({ name: 'new', roles: filter })),
-      'INVALID_VALUE',
-    );
-    expect(await app.cells()).to.eql(['admin']);
-  });
+  // In Drizzle a filter is plain SQL, and is given its column.
+  if (!app.isDrizzle) {
+    it('throw for an unknown name, on another column, and as a value', async () => {
+      await app.seed(['admin']);
+      await refuses(() => app.hasRole('admni', model), 'UNKNOWN_ROLE', /"admin"/);
+      await refuses(() => app.hasPermission('user.raed', model), 'UNKNOWN_PERMISSION');
+      const filter = app.hasRole('admin', model);
+      await ids(filter);
+      await refuses(() => app.users.ids({ name: filter }), 'USAGE', /roles/);
+      await refuses(() => app.users.delete({ name: app.not(filter) }), 'USAGE');
+      await refuses(() => app.users.update({ id: 1 }, { roles: filter }), 'INVALID_VALUE');
+      await refuses(
+        () => app.users.save(app.users.build({ name: 'new', roles: filter })),
+        'INVALID_VALUE',
+      );
+      expect(await app.cells()).to.eql(['admin']);
+    });
+  }
 
+  // In Drizzle the index is part of the schema.
+  if (app.isDrizzle) return;
   if (app.kind === 'postgres') {
     const indexesOf = async (table) => {
       const rows = await app.sql(

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { describeApps, refuses, rolledBack } from './support/apps';
+import { describeAllApps, refuses, rolledBack } from './support/apps';
 import { model, PLAIN_ROLES } from './support/policy';
 
-describeApps('grantRole and revokeRole', (app) => {
+describeAllApps('grantRole and revokeRole', (app) => {
   it('change the rows that match and need it, and count those', async () => {
     await app.seed([null, ' r1 ,Ghost', 'staff', 'owner', ' admin,auditor', ''], 'legacy');
     expect(await app.legacy.grant(app.legacy.withIds([1, 2, 3, 4, 5]), 'admin', model)).to.equal(3);
@@ -88,14 +88,17 @@ describeApps('grantRole and revokeRole', (app) => {
     });
   }
 
-  it("reach a soft-deleted row with 'all', and with any revocation", async () => {
-    await app.seed(['admin']);
-    await app.users.softDelete(1);
-    expect(await app.users.grant({ id: 1 }, 'r1', model)).to.equal(0);
-    expect(await app.users.grant('all', 'r2', model)).to.equal(1);
-    expect(await app.users.revoke({ id: 1 }, 'admin', model)).to.equal(1);
-    expect(await app.cells()).to.eql(['r2']);
-  });
+  // Drizzle has no soft deletes.
+  if (!app.isDrizzle) {
+    it("reach a soft-deleted row with 'all', and with any revocation", async () => {
+      await app.seed(['admin']);
+      await app.users.softDelete(1);
+      expect(await app.users.grant({ id: 1 }, 'r1', model)).to.equal(0);
+      expect(await app.users.grant('all', 'r2', model)).to.equal(1);
+      expect(await app.users.revoke({ id: 1 }, 'admin', model)).to.equal(1);
+      expect(await app.cells()).to.eql(['r2']);
+    });
+  }
 
   it('refuse a where that could match rows that were not meant', async () => {
     await app.seed(['r1']);
@@ -103,7 +106,8 @@ describeApps('grantRole and revokeRole', (app) => {
       app.users.withIds([1, undefined]),
       { id: app.not(null) },
       { id: app.or() },
-      { id: 1, name: app.and() },
+      // Drizzle's own `and` drops an empty part, before we can see it.
+      ...(app.isDrizzle ? [] : [{ id: 1, name: app.and() }]),
     ];
     for (const where of [
       undefined,

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { refuses } from './support/apps';
 import { describeOnDatabases } from './support/databases';
+import { DRIVERS, VERSION as DRIZZLE } from './support/drizzle-drivers';
 import { model } from './support/policy';
 import { adapter, connectTypeorm, typeorm, VERSION } from './support/typeorm';
 
@@ -49,6 +50,29 @@ const ORMS = {
       sql,
       things: dataSource.getRepository(Thing),
       close: () => dataSource.destroy(),
+    };
+  },
+  async [`Drizzle ${DRIZZLE}`](database, type) {
+    const { adapter: ours, connectDrizzle, dialectOf, orm } = require('./support/drizzle');
+    const { table, int, text, mysqlEnum, primaryKey, respoColumn } = dialectOf(database.kind);
+    const { db, sql, close } = await connectDrizzle(database, DRIVERS[''][database.kind]);
+    const a = type.startsWith('enum') ? mysqlEnum(['z', 'm', 'a']) : text();
+    const things = table('things', { a, b: int(), n: int(), roles: respoColumn() }, (t) => [
+      primaryKey({ columns: [t.a, t.b] }),
+    ]);
+    const rows = (where) =>
+      where === 'all' ? where : orm.or(...[where].flat().map(({ n }) => orm.eq(things.n, n)));
+    return {
+      sql,
+      close,
+      things: things.roles,
+      grantRole: (column, where, ...rest) => ours.grantRole(db, column, rows(where), ...rest),
+      revokeRole: (column, where, ...rest) => ours.revokeRole(db, column, rows(where), ...rest),
+      auditRoles: (...args) => ours.auditRoles(db, ...args),
+      changeRoles: (column, where, change, policy, { keep }) =>
+        ours.changeRoles(db, column, rows(where), change, policy, {
+          keep: { ...keep, among: rows(keep.among) },
+        }),
     };
   },
   ...(VERSION === '1' && {

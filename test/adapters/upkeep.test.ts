@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { describeApps } from './support/apps';
+import { describeAllApps } from './support/apps';
 import { model } from './support/policy';
 
 const CELLS = [
@@ -13,7 +13,7 @@ const CELLS = [
   'owner,auditor ',
 ];
 
-describeApps('auditRoles and repairRoles', (app) => {
+describeAllApps('auditRoles and repairRoles', (app) => {
   const seed = async () => {
     await app.seed(CELLS, 'legacy');
     await app.legacy.softDelete(5);
@@ -72,12 +72,12 @@ describeApps('auditRoles and repairRoles', (app) => {
     await app.seed(cells);
     app.queries.length = 0;
     expect(await app.users.audit(model)).to.deep.include({ rows: 1500, renamed: { staff: 1500 } });
-    expect(app.queries.splice(0).filter((sql) => /^SELECT.* FROM .users./.test(sql)))
+    expect(app.queries.splice(0).filter((sql) => /^SELECT.* FROM .users./i.test(sql)))
       .to.have.length(1)
       .and.match(/GROUP BY.* LIMIT \d+/);
     expect(await app.users.repair(model)).to.equal(1500);
     expect(
-      app.queries.filter((sql) => /^SELECT.* FROM .users./.test(sql) && !/LIMIT 500/.test(sql)),
+      app.queries.filter((sql) => /^SELECT.* FROM .users./i.test(sql) && !/LIMIT 500?\b/.test(sql)),
     ).to.eql([]);
     expect(await app.cells()).to.eql(cells.map((cell) => cell.replace('staff, ', 'admin,')));
   });

@@ -3,7 +3,8 @@
 // `checked` has one that was declared with the model.
 import { expect } from 'chai';
 import { RespoError } from '@respo/core';
-import { describeOnDatabases } from './databases';
+import { describeOnDatabases, KINDS } from './databases';
+import { drizzleApps } from './drizzle-drivers';
 
 const typeorm = (bare) => (database, options) =>
   require('./typeorm-app').openTypeorm(database, { bare, ...options });
@@ -16,6 +17,12 @@ export const ORMS = {
   [`TypeORM ${version} with the bare transformer`]: typeorm(true),
   ...(version === '1' && { Sequelize: sequelize(false), 'sequelize-typescript': sequelize(true) }),
 };
+
+/** Drizzle has no save, so only some of the tests apply to it. */
+export const DRIZZLES = drizzleApps(
+  (driver) => (database, options) =>
+    require('./drizzle-app').openDrizzle(database, driver, options),
+);
 
 let names = 0;
 
@@ -44,12 +51,18 @@ export function rawAccess(sql) {
 }
 
 /** `describe`, once for each ORM and database. `body` gets the application, whose tables each test finds empty. */
-export function describeApps(title, body, kinds) {
-  for (const [orm, open] of Object.entries(ORMS)) {
+export function describeApps(title, body, kinds = KINDS, orms = ORMS) {
+  for (const [orm, open] of Object.entries(orms)) {
     describeOnDatabases(
       `${title}: ${orm}`,
       (database) => {
-        const app = { orm, database, kind: database.kind };
+        const app = {
+          orm,
+          database,
+          kind: database.kind,
+          isDrizzle: orm in DRIZZLES,
+          driver: open.drivers?.[database.kind],
+        };
         before(async () => {
           Object.assign(app, await open(database));
           Object.assign(app, rawAccess(app.sql));
@@ -60,9 +73,14 @@ export function describeApps(title, body, kinds) {
         after(() => app.close());
         body(app);
       },
-      kinds,
+      kinds.filter((kind) => !open.drivers || kind in open.drivers),
     );
   }
+}
+
+/** `describeApps`, for Drizzle too. */
+export function describeAllApps(title, body) {
+  describeApps(title, body, KINDS, { ...ORMS, ...DRIZZLES });
 }
 
 /** `'saved'`, or the code of our refusal. Any other error is thrown. */

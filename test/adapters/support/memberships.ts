@@ -2,7 +2,8 @@
 // `members` has an id of its own, `pairs` has the organisation and the user as its key, and `joined`
 // reaches `members` through its organisation and its user, as an application with relations does.
 import { definePolicy } from '@respo/core/compiler';
-import { describeOnDatabases } from './databases';
+import { describeOnDatabases, KINDS } from './databases';
+import { drizzleApps } from './drizzle-drivers';
 import { PLAIN_ROLES } from './policy';
 
 export const model = definePolicy({
@@ -175,6 +176,10 @@ export const ORMS = {
   ...(version === '1' && {
     Sequelize: (database, options = {}) => openSequelize(database, options),
   }),
+  ...drizzleApps(
+    (driver) => (database, options) =>
+      require('./drizzle-app').openMemberships(database, driver, model, options),
+  ),
 };
 
 /** Opens the application on an empty database, with what the tests do behind the ORM's back. */
@@ -214,12 +219,12 @@ export async function openMemberships(orm, database, options) {
  * `describe`, once for each ORM and database. `body` gets the application, with no membership in it.
  * Each ORM has two ways to speak to MySQL, and `otherMysql` takes the second.
  */
-export function describeMemberships(title, body, { kinds, otherMysql } = {}) {
+export function describeMemberships(title, body, { kinds = KINDS, otherMysql } = {}) {
   for (const orm of Object.keys(ORMS)) {
     describeOnDatabases(
       `${title}: ${orm}`,
       (database) => {
-        const app = { orm, database, kind: database.kind };
+        const app = { orm, database, kind: database.kind, isDrizzle: orm.startsWith('Drizzle') };
         before(async () =>
           Object.assign(app, await openMemberships(orm, database, { otherMysql })),
         );
@@ -227,7 +232,7 @@ export function describeMemberships(title, body, { kinds, otherMysql } = {}) {
         after(() => app.close());
         body(app);
       },
-      kinds,
+      kinds.filter((kind) => !ORMS[orm].drivers || kind in ORMS[orm].drivers),
     );
   }
 }

@@ -22,12 +22,22 @@ export { changeRow } from './query/change/change-roles.js';
 export type { ChangeOptions, RolesChange } from './query/change/request.js';
 export type { ChangedRoles } from './query/change/rules.js';
 export { permissionCondition, roleCondition } from './query/conditions.js';
-export { createIndex, type IndexedTable } from './query/create-index.js';
+export { createIndex, indexName, type IndexedTable } from './query/create-index.js';
+export { withoutRole, withRole } from './query/edit-sql.js';
 export { changeRole } from './query/grant.js';
 export { KeySql } from './query/key-sql.js';
 export { queued } from './query/queue.js';
 export { repair, type RepairOptions } from './query/repair.js';
-export { groupable, isBound, isOneOf, textLiteral, type Dialect, type Sql } from './query/sql.js';
+export {
+  groupable,
+  isBound,
+  isOneOf,
+  keyLiteral,
+  postgresNames,
+  textLiteral,
+  type Dialect,
+  type Sql,
+} from './query/sql.js';
 export {
   mysqlLockClause,
   type CellGroup,

@@ -82,7 +82,7 @@ export async function changeRoles<
     change,
     model,
     options,
-    adapterKeys: ['transaction', 'searchPath'],
+    adapterKeys: ['column', 'transaction', 'searchPath'],
   });
 }
 

@@ -1,5 +1,6 @@
 import { RespoError } from '../../errors.js';
 import type { KeySql } from './key-sql.js';
+import { raise, wasRaised } from './raise.js';
 import { isOneOf, keyLiteral, textLiteral, type Dialect } from './sql.js';
 import type { Key } from './table.js';
 
@@ -10,13 +11,6 @@ export interface Names {
   readonly column: string;
   readonly key: KeySql;
 }
-
-/** For each database, a condition that raises an error whose message has the name of the cell. */
-const RAISE: Record<Dialect, string> = {
-  postgres: `CAST(CONCAT('respo_stale', respo_stale) AS INTEGER) = 0`,
-  mysql: 'EXP(1000 + COALESCE(LENGTH(respo_stale), 0)) = 0',
-  sqlite: `json_extract('{}', 'respo_stale' || COALESCE(respo_stale, '')) = 0`,
-};
 
 /**
  * SQL for the value `cell`, which locks some rows and fails the whole statement if one of them holds
@@ -36,15 +30,14 @@ export function assertedCell(
   const isAllowed = isOneOf(allowed)(dialect, 'respo_stale');
   return (
     `COALESCE((SELECT respo_stale FROM (${rows}) AS respo_rows ` +
-    `WHERE CASE WHEN ${isAllowed} THEN 1 = 0 ELSE ${RAISE[dialect]} END LIMIT 1), ` +
+    `WHERE CASE WHEN ${isAllowed} THEN 1 = 0 ELSE ${raise(dialect, 'respo_stale', 'respo_stale')} = '0' END LIMIT 1), ` +
     `${textLiteral(dialect, cell)})`
   );
 }
 
 /** Rethrows what a statement failed with, as a refusal if it was `assertedCell` that failed it. */
 export function rethrowAssertion(error: unknown, driverError: unknown): never {
-  const { sqlMessage, message } = (driverError ?? {}) as Record<string, unknown>;
-  if (!String(sqlMessage ?? message).includes('respo_stale')) throw error;
+  if (!wasRaised(driverError, 'respo_stale')) throw error;
   throw new RespoError(
     'ERR_RESPO_UNSAFE_SAVE',
     'The roles of a row changed while this call was on its way, and it would have undone that. ' +

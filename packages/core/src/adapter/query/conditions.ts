@@ -16,22 +16,23 @@ export function roleCondition(
     // Its negation would be every row, of an update or a delete too.
     throw new RespoError('ERR_RESPO_USAGE', 'A filter needs at least one role; the list is empty.');
   }
-  return holdsRole(lookup, (held) =>
-    wanted.some((role) => (options?.direct ? held === role : lookup.holds(held, role))),
-  );
+  const counts = (held: number): boolean =>
+    wanted.some((role) => (options?.direct ? held === role : lookup.holds(held, role)));
+  return holdsAny(namesOf(lookup, counts));
 }
 
 /** SQL that is true for just the cells whose client answers `true` to `hasPermission`. */
 export function permissionCondition(permission: string, model: RespoModel): Sql {
   const lookup = lookupOf(model);
   const index = lookup.permission(permission);
-  return holdsRole(lookup, (held) => lookup.grants(held, index));
+  return holdsAny(namesOf(lookup, (held) => lookup.grants(held, index)));
 }
 
-function holdsRole(lookup: Lookup, counts: (role: number) => boolean): Sql {
+/** Every name, of today or a former one, that stands for one of these roles. */
+export function namesOf(lookup: Lookup, counts: (role: number) => boolean): string[] {
   const { roles, formerNames } = lookup.data;
-  return holdsAny([
+  return [
     ...roles.filter((_, role) => counts(role)),
     ...formerNames.filter(([, role]) => counts(role)).map(([name]) => name),
-  ]);
+  ];
 }

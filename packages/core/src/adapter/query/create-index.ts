@@ -49,7 +49,8 @@ export async function createIndex(
   await query(`CREATE INDEX IF NOT EXISTS ${quote(name)} ON ${path} USING gin ((${expression}))`);
 }
 
-function indexName(stem: string, suffix: string): string {
+/** The name of an index, which Postgres will not cut. */
+export function indexName(stem: string, suffix: string): string {
   const name = stem + suffix;
   const bytes = new TextEncoder().encode(name);
   if (bytes.length <= MAX_NAME_BYTES) return name;

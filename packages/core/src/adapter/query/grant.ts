@@ -2,7 +2,9 @@ import { splitCell } from '../../cell.js';
 import { lookupOf, type RespoModel } from '../../model.js';
 import { roleCondition } from './conditions.js';
 import { checkedMerge, merge } from '../column/merge.js';
+import { rethrowConflict, withoutRole, withRole } from './edit-sql.js';
 import type { Sql } from './sql.js';
+import { refuseIfStalled } from './stalled.js';
 import { PAGE_SIZE, pagesOf, readPage, rewrite, type Table } from './table.js';
 
 /** Adds a role to, or removes it from, all rows of `table` or none. Resolves to the count of rows changed. */
@@ -28,15 +30,50 @@ export async function changeRole(
     const rows = await table.read({ condition, limit: 2 });
     if (rows.length < 2) return rewrite(table, rows, change);
   }
-  return table.inTransaction(async (inside) => {
-    const first = await readPage(inside, { condition, lock: true, limit: PAGE_SIZE });
-    if (first.length < PAGE_SIZE) return rewrite(inside, first, change);
+  return table.inTransaction(
+    (inside) => underLocks(inside, condition, change),
+    () => {
+      const value =
+        action === 'grant' ? withRole(role, model, table.declaredModel) : withoutRole(role, model);
+      return inOneStatement(table, condition, change, value).catch((error) =>
+        rethrowConflict(error, role),
+      );
+    },
+  );
+}
 
-    // The transaction may be the caller's, who may catch the error and commit: refuse before any write.
-    const rest = { condition, lock: true, after: first.at(-1)!.key };
-    for await (const rows of pagesOf(inside, rest)) rows.forEach(({ cell }) => change(cell));
-    let total = await rewrite(inside, first, change);
-    for await (const rows of pagesOf(inside, rest)) total += await rewrite(inside, rows, change);
-    return total;
-  });
+async function underLocks(
+  table: Table,
+  condition: Sql,
+  change: (cell: string) => string,
+): Promise<number> {
+  const first = await readPage(table, { condition, lock: true, limit: PAGE_SIZE });
+  if (first.length < PAGE_SIZE) return rewrite(table, first, change);
+
+  // The transaction may be the caller's, who may catch the error and commit: refuse before any write.
+  const rest = { condition, lock: true, after: first.at(-1)!.key };
+  for await (const rows of pagesOf(table, rest)) rows.forEach(({ cell }) => change(cell));
+  let total = await rewrite(table, first, change);
+  for await (const rows of pagesOf(table, rest)) total += await rewrite(table, rows, change);
+  return total;
+}
+
+/** With no transaction. The read refuses cleanly, and `value` fails the statement if another writer came between. */
+async function inOneStatement(
+  table: Table,
+  condition: Sql,
+  change: (cell: string) => string,
+  value: Sql,
+): Promise<number> {
+  for (let total = 0, stalls = 0; ;) {
+    let found = 0;
+    for await (const rows of pagesOf(table, { condition }))
+      found += rows.map(({ cell }) => change(cell)).length;
+    const count = found === 0 ? 0 : await table.write('all', condition, value);
+    total += count;
+    // Rows that were left out have been changed by others, or the database will not let us write them.
+    if (count >= found) return total;
+    stalls = count > 0 ? 0 : stalls + 1;
+    refuseIfStalled(stalls);
+  }
 }

@@ -26,7 +26,7 @@ export async function repair(
     return result;
   };
   let total = 0;
-  for await (const rows of pagesOf(table)) {
+  for await (const rows of pagesOf(table, { limit: table.pageSize })) {
     total += dryRun
       ? rows.filter(({ cell }) => repaired(cell) !== cell).length
       : await rewrite(table, rows, repaired);

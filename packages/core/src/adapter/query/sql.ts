@@ -44,7 +44,7 @@ export function hexOf(data: string | Uint8Array): string {
 }
 
 /** The cell as text, never NULL, so that the negation of a condition selects all the other rows. */
-function text(dialect: Dialect, column: string): string {
+export function text(dialect: Dialect, column: string): string {
   if (dialect === 'mysql') return `CONVERT(COALESCE(${column}, '') USING utf8mb4)`;
   const collation = dialect === 'postgres' ? '"C"' : 'BINARY';
   return `CAST(COALESCE(${column}, '') AS TEXT) COLLATE ${collation}`;
@@ -111,13 +111,17 @@ export function holdsAny(names: readonly string[]): Sql {
     }
     const wanted = list(dialect, names);
     if (dialect === 'postgres') return `(${postgresNames(column)} && ARRAY[${wanted}])`;
-    // The column is read apart from json_each, whose own columns (`value`, `key`) could hide it.
     // Older versions of SQLite end a JSON string at a NUL, and would find `admin` in `admin\0x`.
-    const quoted = `replace(json_quote(respo_cell), '\\u0000', '\\u0001')`;
-    return (
-      `(EXISTS (SELECT 1 FROM (SELECT ${text(dialect, column)} AS respo_cell), ` +
-      `json_each('[' || replace(${quoted}, ',', '","') || ']') AS respo_entry ` +
-      `WHERE trim(respo_entry.value) IN (${wanted})))`
-    );
+    const entries = sqliteEntries(column, `replace(json_quote(respo_cell), '\\u0000', '\\u0001')`);
+    return `(EXISTS (SELECT 1 FROM ${entries} WHERE trim(respo_entry.value) IN (${wanted})))`;
   };
+}
+
+/** On SQLite, what to select from for each `respo_entry` of a cell, which `quoted` gives as a JSON string. */
+export function sqliteEntries(column: string, quoted = 'json_quote(respo_cell)'): string {
+  // The column is read apart from json_each, whose own columns (`value`, `key`) could hide it.
+  return (
+    `(SELECT ${text('sqlite', column)} AS respo_cell), ` +
+    `json_each('[' || replace(${quoted}, ',', '","') || ']') AS respo_entry`
+  );
 }

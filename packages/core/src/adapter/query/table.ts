@@ -1,3 +1,4 @@
+import type { RespoModel } from '../../model.js';
 import type { CellCheck } from '../column/check.js';
 import { isSameKey } from '../column/row-key.js';
 import { isOneOf, rewritten, type Dialect, type Sql } from './sql.js';
@@ -52,6 +53,10 @@ export interface Proviso {
 export interface Table extends Rows {
   /** What stands for the connection, if other calls may be using it at the same time. */
   readonly session: object | undefined;
+  /** The model that the column was declared with, for a table whose writes go without a transaction. */
+  readonly declaredModel?: RespoModel | undefined;
+  /** How many cells one statement may rewrite, where the length of SQL is limited. */
+  readonly pageSize?: number | undefined;
   /** Whether the selection reads other tables too. */
   readonly isJoined: boolean;
   /**
@@ -63,12 +68,21 @@ export interface Table extends Rows {
   groups(limit: number): Promise<CellGroup[]>;
   /** The column's own rules. */
   check(): Promise<CellCheck>;
-  /** Sets the cell to `value` in those of the rows that meet `condition`, and resolves to their count. */
-  write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number>;
+  /**
+   * Sets the cell to `value` in those of the rows that meet `condition`, and resolves to their count.
+   * Only a table that runs `otherwise` is asked to write `'all'` of its rows.
+   */
+  write(keys: readonly Key[] | 'all', condition: Sql, value: Sql): Promise<number>;
   /** `write` for one row, which also bumps its version. Resolves to whether it was written. */
   writeRow(key: Key, condition: Sql, value: Sql, provisos: readonly Proviso[]): Promise<boolean>;
-  /** Runs `work` in the caller's transaction, or else in a new one. */
-  inTransaction<Result>(work: (table: Table) => Promise<Result>): Promise<Result>;
+  /**
+   * Runs `work` in the caller's transaction, or else in a new one. If it cannot safely open one, it runs
+   * `otherwise`, or refuses if there is none.
+   */
+  inTransaction<Result>(
+    work: (table: Table) => Promise<Result>,
+    otherwise?: () => Promise<Result>,
+  ): Promise<Result>;
 }
 
 /** SQLite nests an expression at most 1,000 deep, and a list of composite keys nests once for each. */

@@ -16,7 +16,7 @@ export interface ChangeCall {
   readonly change: unknown;
   readonly model: RespoModel;
   readonly options: unknown;
-  /** The options that only this adapter takes. */
+  /** The options that this adapter takes besides. Unless given, that is `column`. */
   readonly adapterKeys?: readonly string[];
 }
 
@@ -28,14 +28,16 @@ interface Request extends Terms {
 
 /** Changes the roles of one row of `table`, which has every row, on somebody's behalf. */
 export async function changeRow(table: Table, call: ChangeCall): Promise<ChangedRoles | undefined> {
-  const { where, model, options, adapterKeys = [] } = call;
+  const { where, model, options, adapterKeys = ['column'] } = call;
   const terms = readTerms(options, adapterKeys);
   const request = { ...terms, where, model, change: readChange(call.change) };
   // SQLite needs no transaction, since the write has the other rows as its conditions.
   if (table.dialect === 'sqlite') return run(table, request, false);
   const start = (): Promise<ChangedRoles | undefined> => {
     const mayBeStale = table.dialect === 'mysql' && table.isInTransaction;
-    return table.inTransaction((inside) => run(inside, request, mayBeStale));
+    // With no other row to judge, compare-and-set will do.
+    const alone = request.byRow || request.keep ? undefined : () => run(table, request, false);
+    return table.inTransaction((inside) => run(inside, request, mayBeStale), alone);
   };
   // A lock does not keep apart the calls of one transaction, as in a `Promise.all`.
   return table.session ? queued(table.session, start) : start();
@@ -68,7 +70,7 @@ async function run(
     const result = outcome.after.join();
     check(cell, result);
     const value = (): string => textLiteral(all.dialect, result);
-    if (await all.writeRow(key, isOneOf([cell]), value, provisosOf(parties, search)))
+    if (await search.target.writeRow(key, isOneOf([cell]), value, provisosOf(parties, search)))
       return outcome;
     const seen = JSON.stringify(parties);
     stalls = seen === last ? stalls + 1 : 0;

@@ -72,7 +72,7 @@ export function readChange(change: unknown): Change {
 
 /** Reads a call's options, and refuses any that it does not know: a misspelt one would turn a check off. */
 export function readTerms(options: unknown, adapterKeys: readonly string[]): Terms {
-  const keys = ['byRow', 'by', 'keep', 'column', ...adapterKeys];
+  const keys = ['byRow', 'by', 'keep', ...adapterKeys];
   const refuser =
     (subject: string, shape: string) =>
     (problem: string): never => {

@@ -1,0 +1,82 @@
+import { RespoError, type RespoErrorCode } from '../../errors.js';
+import { lookupOf, type RespoModel } from '../../model.js';
+import { namesOf } from './conditions.js';
+import { raise, wasRaised } from './raise.js';
+import { holdsAny, postgresNames, sqliteEntries, text, textLiteral, type Sql } from './sql.js';
+
+const CONFLICT: RespoErrorCode = 'ERR_RESPO_CONSTRAINT';
+
+/**
+ * SQL for the cell with a role added, as by `addRole`. For a conflict it fails the whole statement.
+ * The rules of the model that the column was `declared` with hold too.
+ */
+export function withRole(role: string, model: RespoModel, declared: RespoModel = model): Sql {
+  const lookup = lookupOf(model);
+  const index = lookup.role(role);
+  const isHeld = holdsAny(namesOf(lookup, (held) => held === index));
+  const rivals = [...new Set([lookup, lookupOf(declared)])].flatMap((each) => {
+    const own = each.role(each.current(role));
+    return namesOf(each, (held) => each.conflict(own, [held]) !== undefined);
+  });
+  return (dialect, column) => {
+    const [cell, name] = [without([])(dialect, column), textLiteral(dialect, role)];
+    const added = {
+      postgres: `ltrim(${cell} || ',', ',') || ${name}`,
+      mysql: `CONCAT_WS(',', NULLIF(${cell}, ''), ${name})`,
+      sqlite: `ltrim(${cell} || ',', ',') || ${name}`,
+    }[dialect];
+    const refusal = `WHEN ${holdsAny(rivals)(dialect, column)} THEN ${raise(dialect, CONFLICT, column)} `;
+    return (
+      `CASE WHEN ${isHeld(dialect, column)} THEN ${text(dialect, column)} ` +
+      `${rivals.length > 0 ? refusal : ''}ELSE ${added} END`
+    );
+  };
+}
+
+/** SQL for the cell without a role and its former names, as by `removeRole`. */
+export function withoutRole(role: string, model: RespoModel): Sql {
+  const lookup = lookupOf(model);
+  // A misspelt revocation must not pass for a finished one.
+  const index = lookup.role(lookup.current(role));
+  return without(namesOf(lookup, (held) => held === index));
+}
+
+/** Rethrows what a statement failed with, as a refusal if it was `withRole` that failed it. */
+export function rethrowConflict(error: unknown, role: string): never {
+  if (!wasRaised(error, CONFLICT)) throw error;
+  const message = `Cannot add role "${role}": a row has come to hold one that excludes it.`;
+  throw new RespoError(CONFLICT, message, { cause: error });
+}
+
+/** The cell without these names, stray spaces and empty entries. Repeats stay, which do no harm. */
+function without(names: readonly string[]): Sql {
+  return (dialect, column) => {
+    const literal = (each: string): string => textLiteral(dialect, each);
+    const unwanted = ['', ...names].map(literal);
+    if (dialect === 'postgres') {
+      const rest = unwanted.reduce(
+        (all, name) => `array_remove(${all}, ${name})`,
+        postgresNames(column),
+      );
+      return `array_to_string(${rest}, ',')`;
+    }
+    if (dialect === 'mysql') {
+      // Each name gets commas of its own, so that taking one out leaves its neighbours theirs.
+      const separator = literal(String.raw`(?<!\x20)\x20*+,[\x20,]*+`);
+      const cell = `CONCAT(',', ${text(dialect, column)}, ',') COLLATE utf8mb4_bin`;
+      const rest = names.reduce(
+        (all, name) => `REPLACE(${all}, ${literal(`,${name},`)}, '')`,
+        `REGEXP_REPLACE(${cell}, ${separator}, ',,')`,
+      );
+      return `TRIM(BOTH ',' FROM REPLACE(${rest}, ',,', ','))`;
+    }
+    // Older versions end a JSON string at a NUL, and would make `admin` of `admin\0x`.
+    const losesNul = String.raw`NOT instr('"\u0000x"' ->> '$', 'x')`;
+    return (
+      `CASE WHEN instr(${text(dialect, column)}, char(0)) AND ${losesNul} ` +
+      `THEN ${raise(dialect, 'ERR_RESPO_UNSAFE_SAVE', column)} ` +
+      `ELSE (SELECT COALESCE(group_concat(trim(respo_entry.value), ','), '') ` +
+      `FROM ${sqliteEntries(column)} WHERE trim(respo_entry.value) NOT IN (${unwanted.join(', ')})) END`
+    );
+  };
+}

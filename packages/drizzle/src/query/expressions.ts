@@ -1,0 +1,80 @@
+import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
+import {
+  indexName,
+  permissionCondition,
+  postgresNames,
+  roleCondition,
+  withoutRole,
+  withRole,
+  type Sql,
+} from '@respo/core/adapter';
+import { getTableColumns, getTableName, type AnyColumn, type Column, type SQL } from 'drizzle-orm';
+import type { ExtraConfigColumn, IndexBuilder } from 'drizzle-orm/pg-core';
+import { declarationOf, findDeclaration, tableOf } from '../column/declaration.js';
+import { template } from './template.js';
+
+/** A column that was declared with `respoColumn`. */
+export type RolesColumn = AnyColumn<{ data: RespoClient }>;
+
+function on(column: Column, caller: string, expression: Sql): SQL {
+  const { dialect } = declarationOf(column, caller);
+  return template((name) => expression(dialect, name(column)));
+}
+
+/** If a condition is selected, some drivers give `0` or `'0'` for false. */
+const isTrue = (value: unknown): boolean => Number(value) === 1;
+
+/** True for the rows whose client answers `true` to `hasRole`, for a role or for any of a list. */
+export function hasRole<Role extends string>(
+  column: RolesColumn,
+  role: NoInfer<Role> | readonly NoInfer<Role>[],
+  model: RespoModel<Role>,
+  options?: { readonly direct?: boolean },
+): SQL<boolean> {
+  return on(column, 'hasRole', roleCondition(role, model, options)).mapWith(isTrue);
+}
+
+/** True for the rows whose client answers `true` to `hasPermission`. */
+export function hasPermission<Permission extends string>(
+  column: RolesColumn,
+  permission: NoInfer<Permission>,
+  model: RespoModel<string, Permission>,
+): SQL<boolean> {
+  return on(column, 'hasPermission', permissionCondition(permission, model)).mapWith(isTrue);
+}
+
+/**
+ * What the row holds by now, and this role: `set({ roles: addRole(users.roles, 'admin', model) })`. If a
+ * constraint forbids that for a row, the statement fails with the driver's error, and changes none.
+ */
+export function addRole<Role extends string>(
+  column: RolesColumn,
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+): SQL {
+  return on(column, 'addRole', withRole(role, model, declarationOf(column, 'addRole').model));
+}
+
+/** What the row holds by now, without this role and its former names. */
+export function removeRole<Role extends string>(
+  column: RolesColumn,
+  role: NoInfer<Role>,
+  model: RespoModel<Role>,
+): SQL {
+  return on(column, 'removeRole', withoutRole(role, model));
+}
+
+/** The index for the filters, on Postgres: `pgTable('users', { ... }, (t) => [respoIndex(t.roles)])`. */
+export function respoIndex(column: ExtraConfigColumn, name?: string): IndexBuilder {
+  const table = tableOf(column);
+  // The callback of a table gets copies of its columns, which cannot read a value.
+  const original = Object.values(getTableColumns(table)).find((each) => each.name === column.name);
+  const declaration = findDeclaration(original);
+  if (!declaration?.ginIndex) {
+    throw new RespoError('ERR_RESPO_USAGE', 'respoIndex takes a roles column of a Postgres table.');
+  }
+  return declaration.ginIndex(
+    name ?? indexName(`${getTableName(table)}_${column.name}`, '_respo'),
+    template((nameOf) => `(${postgresNames(nameOf(column))})`),
+  ) as IndexBuilder;
+}

@@ -1,0 +1,30 @@
+import { customType, getTableConfig } from 'drizzle-orm/sqlite-core';
+import { declareColumn, type RespoColumnOptions, type Values } from './column/column-type.js';
+import type { Flavour } from './column/declaration.js';
+
+export type { RespoColumnOptions };
+
+/** Named by way of `customType`, since the builder's own type differs between versions of Drizzle. */
+type Builder<Nullable extends boolean> = ReturnType<
+  ReturnType<typeof customType<Values<Nullable>>>
+>;
+
+const flavour: Flavour = {
+  dialect: 'sqlite',
+  tableConfig: getTableConfig,
+};
+
+/** Declares a roles column: `roles: respoColumn('roles', { model, default: ['member'] })`. */
+export function respoColumn<Role extends string = string, Nullable extends boolean = false>(
+  name?: string,
+  options?: RespoColumnOptions<Role, Nullable>,
+): Builder<NoInfer<Nullable>>;
+export function respoColumn<Role extends string = string, Nullable extends boolean = false>(
+  options: RespoColumnOptions<Role, Nullable>,
+): Builder<NoInfer<Nullable>>;
+export function respoColumn(
+  name?: string | RespoColumnOptions,
+  options?: RespoColumnOptions,
+): unknown {
+  return declareColumn(flavour, customType, name, options);
+}
