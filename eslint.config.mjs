@@ -68,7 +68,7 @@ export default defineConfig(
     },
   },
 
-  // Imports point one way: service -> http, typeorm; cli, typeorm, sequelize, http -> core.
+  // Imports point one way: service -> http, typeorm; cli, typeorm, sequelize, drizzle, http -> core.
   forbid(
     ['packages/core/src/*.ts'],
     'The model and the client import only each other: no package, no Node, no subfolder.',
@@ -88,13 +88,13 @@ export default defineConfig(
   inCompiler('review/**', 'read', 'link'),
   forbid(['packages/core/src/node/**'], 'Core imports no other package.', '^@respo/', '/adapter/'),
   forbid(
-    ['packages/{cli,typeorm,sequelize,http}/src/**'],
+    ['packages/{cli,typeorm,sequelize,drizzle,http}/src/**'],
     'Of our packages, this one imports only core.',
     '^@respo/(?!core(/|$))',
   ),
-  ...inRooms('packages/{typeorm,sequelize}/src', '^@respo/(?!core(/|$))'),
+  ...inRooms('packages/{typeorm,sequelize,drizzle}/src', '^@respo/(?!core(/|$))'),
   {
-    files: [`packages/{typeorm,sequelize}/src/{${ROOMS}}/**`],
+    files: [`packages/{typeorm,sequelize,drizzle}/src/{${ROOMS}}/**`],
     rules: {
       'no-restricted-syntax': [
         'error',
@@ -105,6 +105,6 @@ export default defineConfig(
   forbid(
     ['packages/service/src/**'],
     'The service uses only the public API of core, http and typeorm.',
-    '^@respo/(cli|sequelize|core/adapter)',
+    '^@respo/(cli|sequelize|drizzle|core/adapter)',
   ),
 );

@@ -17,8 +17,9 @@ import { root, workspaces } from './workspaces.mjs';
 const fresh = join(root, '.cache/api');
 const entries = workspaces.flatMap(({ name, folder, manifest }) =>
   Object.entries(manifest.exports)
-    .filter(([subpath, { types }]) => types && subpath !== './internal')
-    .map(([subpath, { types }]) => ({
+    .map(([subpath, entry]) => [subpath, entry.types ?? entry.default?.types])
+    .filter(([subpath, types]) => types && subpath !== './internal')
+    .map(([subpath, types]) => ({
       report: name + subpath.slice(1).replace('/', '.'),
       folder,
       types: join(folder, types),

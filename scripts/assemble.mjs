@@ -1,5 +1,5 @@
 // npm installs only a repository's root from a git URL, so the root package, respo-rbac, holds a copy
-// of the library: dist/<cjs or esm>/<package>, with the imports between packages rewritten.
+// of the library: dist/<format>/<package>, with the imports between packages rewritten.
 import {
   cpSync,
   existsSync,
@@ -35,7 +35,8 @@ function translate(specifier, path, format) {
   if (format === 'cjs' && path.endsWith('.js') && alias in imports) return alias;
   const entry = library.find((each) => each.name === name)?.manifest.exports[`.${subpath}`];
   if (!entry) throw new Error(`${path} imports ${specifier}, which respo-rbac does not hold.`);
-  return relativeTo(entry.default.replace('./dist/cjs', `dist/${format}/${name}`));
+  const home = format === 'import' ? 'cjs' : format;
+  return relativeTo(entry.default.replace('./dist/cjs', `dist/${home}/${name}`));
 }
 
 /** Rewrites imports only: the same names in messages and in generated code stay as they are. */
@@ -50,9 +51,11 @@ function rewrite(code, path, format) {
 }
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-for (const format of ['cjs', 'esm']) {
-  for (const { name, folder } of library) {
-    const built = join(folder, 'dist', format);
+for (const format of ['cjs', 'esm', 'import']) {
+  for (const { name, folder, manifest } of library) {
+    // `import` holds the ES modules that Node itself loads. They share its one core, which is CommonJS.
+    if (format === 'import' && !manifest.exports['.']?.import) continue;
+    const built = join(folder, 'dist', format === 'cjs' ? 'cjs' : 'esm');
     if (!existsSync(built)) continue;
     for (const file of readdirSync(built, { recursive: true })) {
       if (!/\.(js|d\.ts)$/.test(file)) continue;
@@ -61,6 +64,8 @@ for (const format of ['cjs', 'esm']) {
     }
   }
 }
-write('dist/esm/package.json', JSON.stringify({ type: 'module', sideEffects: false }));
+for (const format of ['esm', 'import']) {
+  write(`dist/${format}/package.json`, JSON.stringify({ type: 'module', sideEffects: false }));
+}
 cpSync(join(root, 'packages/core/schema'), join(root, 'schema'), { recursive: true });
 write('dist/respo.js', "#!/usr/bin/env node\nrequire('./cjs/cli/main.js');\n", 0o755);

@@ -1,10 +1,15 @@
-// Compiles a policy, stores users with roles through TypeORM and Sequelize, and reads them back.
+// Compiles a policy, stores users with roles through TypeORM, Sequelize and Drizzle, and reads them back.
 // npm start [-- FILE]
 import { join, resolve } from 'node:path';
 import { RespoClient, RespoError, type RespoModel } from '@respo/core';
 import { loadRespoModel } from '@respo/core/node';
+import { changeRoles } from '@respo/drizzle';
+import { respoColumn } from '@respo/drizzle/sqlite';
 import '@respo/sequelize';
 import { respoTransformer } from '@respo/typeorm';
+import { eq, sql } from 'drizzle-orm';
+import { drizzle } from 'drizzle-orm/better-sqlite3';
+import { sqliteTable, text } from 'drizzle-orm/sqlite-core';
 import { DataTypes, Model, Sequelize } from 'sequelize';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 
@@ -20,6 +25,8 @@ class Member extends Model {
   declare name: string;
   declare roles: RespoClient;
 }
+
+const people = sqliteTable('people', { name: text().primaryKey(), roles: respoColumn() });
 
 async function withTypeorm(model: RespoModel): Promise<void> {
   const dataSource = await new DataSource({
@@ -66,6 +73,24 @@ async function withSequelize(model: RespoModel): Promise<void> {
   await sequelize.close();
 }
 
+async function withDrizzle(model: RespoModel): Promise<void> {
+  const db = drizzle(':memory:');
+  db.run(`CREATE TABLE people (name text PRIMARY KEY, roles text NOT NULL DEFAULT '')`);
+
+  for (const [index, name] of NAMES.entries()) {
+    await db.insert(people).values({ name });
+    // Drizzle has no save, so a change goes straight to the row.
+    const wanted = new RespoClient();
+    giveRoles(wanted, index, model);
+    await changeRoles(db, people.roles, eq(people.name, name), { add: wanted.roles }, model);
+  }
+
+  console.log('\nDrizzle');
+  for (const row of await db.select({ person: people, cell: sql<string>`roles` }).from(people)) {
+    print(row.person, row.cell, model);
+  }
+}
+
 /** Knows no role by name, so that any policy will do: one role each, and the last user asks for three. */
 function giveRoles(client: RespoClient, index: number, model: RespoModel): void {
   const isLast = index === NAMES.length - 1;
@@ -79,7 +104,7 @@ function giveRoles(client: RespoClient, index: number, model: RespoModel): void 
   }
 }
 
-function print({ name, roles }: User | Member, cell: string, model: RespoModel): void {
+function print({ name, roles }: User, cell: string, model: RespoModel): void {
   const permissions = roles.permissions(model);
   const more = permissions.length > 8 ? ` and ${permissions.length - 8} more` : '';
   console.log(`  ${name}, stored as '${cell}'`);
@@ -91,6 +116,7 @@ async function main(file: string): Promise<void> {
   console.log(`${file}: ${model.roles.length} roles, ${model.permissions.length} permissions`);
   await withTypeorm(model);
   await withSequelize(model);
+  await withDrizzle(model);
 }
 
 // npm runs a script in the package's folder. INIT_CWD is where the command was typed.

@@ -43,7 +43,7 @@ export function findSuites(paths) {
   const suites = [...groups].flatMap(([name, files]) => [
     { name, files, env: {} },
     ...(name === 'test/adapters'
-      ? [{ name: `${name} on TypeORM 0.3`, files, env: { RESPO_TYPEORM: '0.3' } }]
+      ? [{ name: `${name} on TypeORM 0.3 and Drizzle 1.0`, files, env: { RESPO_TYPEORM: '0.3' } }]
       : []),
   ]);
   const isSlow = ({ name }) => Number(SLOWEST.includes(name));

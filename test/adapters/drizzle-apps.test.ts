@@ -170,7 +170,9 @@ describeApps(
     it('are never answered from a cache or a replica', async () => {
       const users = app.users.table;
       const [entries, mutated] = [new Map(), []];
-      const cache = Object.assign(new (require('drizzle-orm/cache/core').Cache)(), {
+      // The release candidate of 1.0 has no cache.
+      const Cache = VERSION === '1.0' ? Object : require('drizzle-orm/cache/core').Cache;
+      const cache = Object.assign(new Cache(), {
         strategy: () => 'all',
         get: async (key) => entries.get(key),
         put: async (key, rows) => void entries.set(key, rows),
@@ -194,7 +196,7 @@ describeApps(
         withDb({}, (stale) => check(core.withReplicas(db, [stale])), replica),
       ).finally(replica.drop);
       // A synchronous driver has no cache.
-      if (app.driver !== 'better-sqlite3') expect(mutated).to.eql(['users']);
+      if (Cache !== Object && app.driver !== 'better-sqlite3') expect(mutated).to.eql(['users']);
     });
 
     if (kind === 'sqlite') {

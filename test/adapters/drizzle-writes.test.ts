@@ -71,7 +71,7 @@ describeApps(
       ];
       await app.db.insert(table).values(values.map((roles, index) => ({ id: index + 2, roles })));
       await app.users.update({ id: 1 }, { roles: new RespoClient('r2') });
-      for (const roles of [7, {}, ['a,b']])
+      for (const roles of [7, {}, ['a,b'], new RespoClient('admin\0x')])
         await refuses(app.users.update({ id: 1 }, { roles }), 'INVALID_VALUE');
       await failureOf(app.users.update({ id: 1 }, { roles: null }));
       expect(await app.cells()).to.eql(['r2', 'default', 'admin', '', 'r1', 'a,b', 'c']);

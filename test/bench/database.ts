@@ -1,9 +1,12 @@
 // What loading 10,000 rows from Postgres costs with a roles column, against a plain text column.
 // npm run bench -- database [--quick]
 import assert from 'node:assert/strict';
+import { drizzle } from 'drizzle-orm/node-postgres';
+import { integer, pgTable, text } from 'drizzle-orm/pg-core';
 import { DataTypes, Sequelize } from 'sequelize';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 import { RespoClient } from '@respo/core';
+import { respoColumn } from '@respo/drizzle/pg';
 import { RESPO } from '@respo/sequelize';
 import { RespoColumn } from '@respo/typeorm';
 import { model } from '../adapters/support/policy';
@@ -79,5 +82,15 @@ run(() =>
       'roles, and a check of every row': async () => checkEach(await OurModel.findAll()),
     });
     await sequelize.close();
+
+    const db = drizzle(url);
+    const tableWith = (roles) => pgTable('users', { id: integer(), name: text(), roles });
+    const [plainTable, ourTable] = [tableWith(text()), tableWith(respoColumn())];
+    await compare('Drizzle', {
+      'plain text': () => db.select().from(plainTable),
+      roles: () => db.select().from(ourTable),
+      'roles, and a check of every row': async () => checkEach(await db.select().from(ourTable)),
+    });
+    await db.$client.end();
   }),
 );

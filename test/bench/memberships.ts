@@ -78,7 +78,7 @@ async function measure(orm, databases) {
 
 run(async () => {
   for (const kind of KINDS) {
-    for (const orm of Object.keys(ORMS)) {
+    for (const orm of Object.keys(ORMS).filter((name) => !name.startsWith('Drizzle'))) {
       await withDatabase(kind, (small) =>
         withDatabase(kind, (large) => measure(orm, [small, large])),
       );

@@ -22,8 +22,8 @@ describe('npm start', () => {
   function usersPrinted(...args) {
     const { status, stdout, stderr } = start(...args);
     expect({ status, stderr }).to.deep.equal({ status: 0, stderr: '' });
-    const [, typeorm, sequelize] = stdout.split(/\n(?:TypeORM|Sequelize)\n/);
-    expect(sequelize).to.equal(typeorm);
+    const [, typeorm, ...others] = stdout.split(/\n(?:TypeORM|Sequelize|Drizzle)\n/);
+    expect(others).to.eql([typeorm, typeorm]);
     return [...typeorm.matchAll(/stored as '(.*)'\n +may: (.*)/g)].map((match) => match.slice(1));
   }
 
@@ -31,7 +31,7 @@ describe('npm start', () => {
     expect(typeErrors([join(ROOT, 'docs/examples/first-day.ts')])).to.deep.equal([]);
   });
 
-  it("stores and reads the example's roles through both ORMs", () => {
+  it("stores and reads the example's roles through each ORM", () => {
     const admin =
       'post.create, post.read, post.update, user.all, user.read_all, user.read_basic, user.update';
     expect(usersPrinted()).to.deep.equal([

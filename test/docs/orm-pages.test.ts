@@ -1,9 +1,10 @@
-// Runs the samples of the two ORM pages on Postgres, from a table with no roles column onwards.
+// Runs the samples of the ORM pages on Postgres, from a table with no roles column onwards.
 import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect } from 'chai';
 import { createDatabase, queryOnce } from '../support/databases';
 import { codeBlocks } from '../support/markdown';
+import { read } from './pages';
 import { samplesFolder } from './samples-folder';
 
 const OLD_TABLE = `
@@ -78,3 +79,38 @@ for (const [page, connect] of Object.entries(PAGES)) {
     });
   });
 }
+
+describe('docs/drizzle.md', () => {
+  it('has the headings of the other two', () => {
+    const headingsOf = (page) => read(page).match(/^## .*/gm);
+    for (const page of Object.keys(PAGES))
+      expect(headingsOf('docs/drizzle.md')).to.eql(headingsOf(page));
+  });
+
+  it('saves and filters as it says', async () => {
+    const folder = samplesFolder(codeBlocks('docs/drizzle.md'));
+    const database = await createDatabase('postgres');
+    process.env.DATABASE_URL = database.url;
+    const [{ db }, saving, filters] = ['user', 'saving', 'filters'].map((name) =>
+      require(join(folder, `${name}.js`)),
+    );
+    try {
+      await db.execute(
+        `${OLD_TABLE}; ALTER TABLE users ADD roles text DEFAULT 'default'; UPDATE users SET roles = 'staff' WHERE id = 1`,
+      );
+      await saving.upgrade(2);
+      expect(await saving.stepDown(1).catch(({ code }) => code)).to.equal('ERR_RESPO_LAST_HOLDER');
+      await saving.handOver(1, 3);
+      const { rows } = await db.execute('SELECT roles FROM users ORDER BY id');
+      expect(rows.map(({ roles }) => roles)).to.eql(['', 'default,pro_user', 'default,admin']);
+      expect((await filters.writers()).map(({ name }) => name)).to.have.members(['bob', 'eve']);
+      expect((await filters.staff()).map(({ name }) => name)).to.eql(['eve']);
+      expect(await filters.countPaying()).to.equal(1);
+    } finally {
+      delete process.env.DATABASE_URL;
+      rmSync(folder, { recursive: true });
+      await db.$client.end();
+      await database.drop();
+    }
+  });
+});

@@ -31,7 +31,7 @@ describe('the tarballs', function () {
       it('holds its build, a README and the licence, and nothing else', () => {
         const files = tarballs[index].files.map(({ path }) => path);
         const isNeeded =
-          /^(dist\/.*\.(js|js\.map|d\.ts)|dist\/esm\/package\.json|bin\/.*\.js|schema\/respo\.schema\.json)$/;
+          /^(dist\/.*\.(js|js\.map|d\.ts)|dist\/(esm|import)\/package\.json|bin\/.*\.js|schema\/respo\.schema\.json)$/;
         expect(files.filter((file) => !isNeeded.test(file))).to.have.members([
           'LICENSE',
           'README.md',
@@ -45,7 +45,7 @@ describe('the tarballs', function () {
 
       it('passes publint', () => void tool('publint', 'run', '--strict', tarballs[index].path));
 
-      if (Object.values(manifest.exports).some(({ types }) => types)) {
+      if (manifest.types) {
         it('passes are-the-types-wrong', () =>
           void tool('attw', '--no-definitely-typed', tarballs[index].path));
       }

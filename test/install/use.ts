@@ -9,8 +9,11 @@ import { requireLegacy } from '../support/legacy.cjs';
 import { entriesOf, manifestOf, ROOT, WORKSPACES } from './project';
 
 const NEST = ['@nestjs/common', '@nestjs/core'];
-const PEERS = ['typeorm', 'sequelize', 'sequelize-typescript', 'express', 'fastify', ...NEST];
+const ORMS = ['typeorm', 'sequelize', 'sequelize-typescript', 'drizzle-orm'];
+const PEERS = [...ORMS, 'express', 'fastify', ...NEST];
 const OTHERS = ['better-sqlite3', 'sqlite3', 'reflect-metadata', '@types/node', '@types/express'];
+
+const DRIZZLE_JOBS = ['drizzle-job.cts', 'drizzle-job.mts'];
 
 /** Code that imports `@respo/...`, for a project that has respo-rbac instead. */
 const forRootPackage = (code) => code.replace(/@respo(\/core|\/http)?/g, 'respo-rbac');
@@ -45,7 +48,9 @@ export function itWorksWhenInstalled(getProject, name) {
     });
 
     it('loads what needs no peer', () => {
-      const alone = entries.filter((entry) => !/typeorm|sequelize|nest|service/.test(entry));
+      const alone = entries.filter(
+        (entry) => !/typeorm|sequelize|drizzle|nest|service/.test(entry),
+      );
       node('--eval', alone.map((entry) => `require('${entry}');`).join(''));
     });
   });
@@ -58,6 +63,8 @@ export function itWorksWhenInstalled(getProject, name) {
       for (const file of ['main-job.ts', 'browser.ts', 'roles.jest.cjs', 'nest.jest.mjs']) {
         project.write(file, spell(readFileSync(join(__dirname, 'project', file), 'utf8')));
       }
+      const drizzleJob = spell(readFileSync(join(__dirname, 'project/drizzle-job.ts'), 'utf8'));
+      for (const file of DRIZZLE_JOBS) project.write(file, drizzleJob);
       const everything = entries.map((entry, index) => `export * as e${index} from '${entry}';`);
       for (const file of ['entries.cts', 'entries.mts']) project.write(file, everything.join('\n'));
       respo('create', '--out', 'jest-model.cjs');
@@ -73,7 +80,9 @@ export function itWorksWhenInstalled(getProject, name) {
           const [imported, required] = [await import(entry), createRequire(import.meta.url)(entry)];
           ok(Object.keys(required).length > 0, entry);
           for (const key of Object.keys(required)) {
-            if (key !== 'default') strictEqual(imported[key], required[key], entry + ': ' + key);
+            // Like Drizzle itself, its adapter comes twice.
+            if (entry.includes('drizzle')) strictEqual(typeof imported[key], 'function', key);
+            else if (key !== 'default') strictEqual(imported[key], required[key], entry + ': ' + key);
           }
         }`;
       getProject().write('entries.mjs', script);
@@ -88,13 +97,19 @@ export function itWorksWhenInstalled(getProject, name) {
         it(`passes TypeScript ${ts.version} with ${moduleResolution}, without skipLibCheck`, () => {
           // Nest 12 is an ES module, which TypeScript before 5.8 lets no CommonJS file import.
           if (ts !== typescript) getProject().link(NEST, 'test/legacy');
-          const files = ['main-job.ts', 'entries.cts', 'entries.mts'];
+          const files = ['main-job.ts', 'entries.cts', 'entries.mts', ...DRIZZLE_JOBS];
           const program = createProgram(ts, getProject(), files, { module, moduleResolution });
           expect(ownErrors(ts, program, getProject())).to.equal('');
         });
       }
     }
 
+    const DRIZZLE_RESULT = {
+      isOurs: true,
+      may: true,
+      stale: 'ERR_RESPO_UNSAFE_SAVE',
+      isAtomic: true,
+    };
     const RESULT = {
       users: [{ id: 1, roles: ['default', 'admin'] }],
       members: [['pro_user']],
@@ -124,6 +139,30 @@ export function itWorksWhenInstalled(getProject, name) {
       const clients = Object.keys(metafile.inputs).filter((path) => path.endsWith('/client.js'));
       expect(clients).to.have.length(1);
       expect(JSON.parse(node('bundle.js'))).to.deep.equal(RESULT);
+    });
+
+    it('does the job of Drizzle in ESM and in CommonJS, with one copy of core', () => {
+      const options = { module: 'nodenext', outDir: 'drizzle', skipLibCheck: true };
+      createProgram(typescript, getProject(), DRIZZLE_JOBS, options).emit();
+      for (const ending of ['cjs', 'mjs']) {
+        expect(JSON.parse(node(`drizzle/drizzle-job.${ending}`))).to.deep.equal(DRIZZLE_RESULT);
+      }
+    });
+
+    it('bundles Drizzle for an edge runtime, which has nothing of Node', () => {
+      const { metafile } = bundle(getProject(), 'drizzle-job.mts', {
+        platform: 'neutral',
+        conditions: ['workerd', 'worker', 'module'],
+        format: 'iife',
+      });
+      const inputs = Object.keys(metafile.outputs['bundle.js'].inputs);
+      expect(inputs.filter((path) => path.endsWith('/client.js'))).to.have.length(1);
+      expect(inputs.filter((path) => /(pg|mysql)-core\/dialect|\.cjs$/.test(path))).to.deep.equal(
+        [],
+      );
+      const script = `const code = require('fs').readFileSync('bundle.js', 'utf8');
+        require('vm').runInNewContext(code, { console, atob, TextEncoder, TextDecoder })`;
+      expect(JSON.parse(node('--eval', script))).to.deep.equal(DRIZZLE_RESULT);
     });
 
     it('works under Jest in CommonJS', () => {

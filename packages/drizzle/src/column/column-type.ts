@@ -72,7 +72,7 @@ function columnType(declaration: Declaration): ColumnType {
   return {
     dataType: () => 'text',
     fromDriver(value) {
-      const tracker = new Tracker(readCell(value));
+      const tracker = new Tracker(readCell(plainValue(value)));
       tracker.column = declaration;
       return tracker.client;
     },
@@ -87,8 +87,16 @@ function columnType(declaration: Declaration): ColumnType {
         );
       }
       const cell = writeCell(value);
+      // libsql would read `admin\0x` back as `admin`.
+      if (cell.includes('\0'))
+        throw new RespoError('ERR_RESPO_INVALID_VALUE', 'A role cannot hold a NUL.');
       declaration.check('', cell);
       return cell;
     },
   };
+}
+
+/** What a driver returned, in the kit's terms. libsql gives a blob as an `ArrayBuffer`. */
+export function plainValue(value: unknown): unknown {
+  return value instanceof ArrayBuffer ? new Uint8Array(value) : value;
 }

@@ -12,7 +12,8 @@ export type Row = Record<string, unknown>;
 
 interface Query extends PromiseLike<Row[]> {
   where(condition: SQL): Query;
-  $withCache(config: false): Query;
+  /** Not every version has a cache. */
+  $withCache?(config: false): Query;
   toSQL(): { sql: string; params: unknown[] };
 }
 

@@ -9,16 +9,15 @@ import {
   type Sql,
 } from '@respo/core/adapter';
 import { getTableColumns, getTableName, type AnyColumn, type Column, type SQL } from 'drizzle-orm';
-import type { ExtraConfigColumn, IndexBuilder } from 'drizzle-orm/pg-core';
+import type { IndexBuilder } from 'drizzle-orm/pg-core';
 import { declarationOf, findDeclaration, tableOf } from '../column/declaration.js';
-import { template } from './template.js';
+import { about } from './template.js';
 
 /** A column that was declared with `respoColumn`. */
 export type RolesColumn = AnyColumn<{ data: RespoClient }>;
 
 function on(column: Column, caller: string, expression: Sql): SQL {
-  const { dialect } = declarationOf(column, caller);
-  return template((name) => expression(dialect, name(column)));
+  return about(column, declarationOf(column, caller).dialect, expression);
 }
 
 /** If a condition is selected, some drivers give `0` or `'0'` for false. */
@@ -65,7 +64,7 @@ export function removeRole<Role extends string>(
 }
 
 /** The index for the filters, on Postgres: `pgTable('users', { ... }, (t) => [respoIndex(t.roles)])`. */
-export function respoIndex(column: ExtraConfigColumn, name?: string): IndexBuilder {
+export function respoIndex(column: AnyColumn, name?: string): IndexBuilder {
   const table = tableOf(column);
   // The callback of a table gets copies of its columns, which cannot read a value.
   const original = Object.values(getTableColumns(table)).find((each) => each.name === column.name);
@@ -75,6 +74,6 @@ export function respoIndex(column: ExtraConfigColumn, name?: string): IndexBuild
   }
   return declaration.ginIndex(
     name ?? indexName(`${getTableName(table)}_${column.name}`, '_respo'),
-    template((nameOf) => `(${postgresNames(nameOf(column))})`),
+    about(column, 'postgres', (_, cell) => `(${postgresNames(cell)})`),
   ) as IndexBuilder;
 }

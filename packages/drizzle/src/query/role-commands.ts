@@ -15,6 +15,7 @@ import { declarationOf } from '../column/declaration.js';
 import { open, type Database } from './database.js';
 import type { RolesColumn } from './expressions.js';
 import { SelectedRows } from './table.js';
+import { Target } from './target.js';
 
 /** A condition. `and` and `or` may give `undefined`, so that compiles; it is refused. */
 type Where = SQL | undefined;
@@ -30,7 +31,8 @@ export type RepairOptions = Omit<KitRepairOptions, 'column'>;
 
 function everyRow(db: Database, column: RolesColumn, caller: string): SelectedRows {
   const declaration = declarationOf(column, caller);
-  return new SelectedRows(open(db, declaration.dialect), column, declaration);
+  const primary = open(db, declaration.dialect);
+  return new SelectedRows(primary, new Target(primary, column, declaration));
 }
 
 /**
@@ -77,7 +79,13 @@ export async function changeRoles<Role extends string, Name extends string = str
   model: RespoModel<Role>,
   options: ChangeOptions<NoInfer<Role>> = {},
 ): Promise<ChangedRoles | undefined> {
-  return changeRow(everyRow(db, column, 'changeRoles'), { where, change, model, options });
+  return changeRow(everyRow(db, column, 'changeRoles'), {
+    where,
+    change,
+    model,
+    options,
+    adapterKeys: [],
+  });
 }
 
 /** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */

@@ -1,11 +1,9 @@
-import { RespoError, type RespoModel } from '@respo/core';
+import type { RespoModel } from '@respo/core';
 import {
   groupable,
   keyLiteral,
-  KeySql,
   mysqlLockClause,
   readCell,
-  withCapacity,
   type CellCheck,
   type CellGroup,
   type Dialect,
@@ -16,16 +14,10 @@ import {
   type Sql,
   type Table,
 } from '@respo/core/adapter';
-import {
-  getTableColumns,
-  sql,
-  type Column,
-  type SQL,
-  type Table as DrizzleTable,
-} from 'drizzle-orm';
-import { primaryKeyOf, tableOf, type Declaration } from '../column/declaration.js';
-import { countOf, rowsOf, soleConnection, transact, type Db, type Row } from './database.js';
-import { template } from './template.js';
+import { sql, type SQL } from 'drizzle-orm';
+import { plainValue } from '../column/column-type.js';
+import { countOf, soleConnection, transact, type Db } from './database.js';
+import type { Target } from './target.js';
 import { select, type Selection } from './where.js';
 
 /** Some hosts of SQLite take only 100 kB of SQL. */
@@ -38,30 +30,17 @@ export class SelectedRows implements Table {
   readonly pageSize: number | undefined;
   readonly isInTransaction: boolean;
   readonly isJoined: boolean;
-  readonly #table: DrizzleTable;
-  readonly #property: string;
-  #key: Column[] | undefined;
 
   constructor(
     private readonly db: Db,
-    private readonly column: Column,
-    private readonly declaration: Declaration,
+    private readonly target: Target,
     private readonly selection: Selection = {},
   ) {
-    ({ dialect: this.dialect, model: this.declaredModel } = declaration);
+    this.dialect = target.dialect;
+    this.declaredModel = target.declaration.model;
     this.pageSize = this.dialect === 'sqlite' ? SQLITE_PAGE_SIZE : undefined;
     this.isInTransaction = Boolean(db.rollback);
     this.isJoined = Boolean(selection.hasSubquery);
-    this.#table = tableOf(column);
-    const [property] =
-      Object.entries(getTableColumns(this.#table)).find(([, each]) => each === column) ?? [];
-    if (property === undefined) {
-      throw new RespoError(
-        'ERR_RESPO_USAGE',
-        'Pass the column of the table itself, and not of an alias or a view.',
-      );
-    }
-    this.#property = property;
   }
 
   get session(): object | undefined {
@@ -69,38 +48,24 @@ export class SelectedRows implements Table {
   }
 
   where(where: unknown, name?: string): Table {
-    const { db, column, declaration } = this;
-    return new SelectedRows(db, column, declaration, select(db, this.#table, where, name));
+    const { db, target } = this;
+    return new SelectedRows(db, target, select(db, target.table, where, name));
   }
 
   check(): Promise<CellCheck> {
-    const { db, dialect } = this;
-    // Only Drizzle knows what its casing makes of the names.
-    const query = db
-      .select({ cell: sql`${this.column}` })
-      .from(this.#table)
-      .toSQL().sql;
-    const [, quote, name, table] = /^select (["`])((?:\1\1|.)*?)\1 from (.*)$/s.exec(query)!;
-    return withCapacity(this.declaration.check, db.$client ?? db, {
-      dialect,
-      table: table!,
-      column: name!.replaceAll(quote! + quote, quote!),
-      select: (text) => rowsOf(db, text),
-    });
+    return this.target.check(this.db);
   }
 
   async read(page: Page): Promise<KeyedCell[]> {
-    const keys = this.#keySql(String).selected.map((_, at) =>
-      this.#sql((_, key) => key.selected[at]!),
-    );
-    const rows = await this.#select([sql`${this.column}`, ...keys], this.#page(page));
+    const { target } = this;
+    const fields = [target.sql((_, cell) => cell), ...target.keySql(({ selected }) => selected)];
+    const rows = await this.#select(fields, this.#page(page));
     return rows.map(([cell, ...key]) => ({ cell: readCell(cell), key }));
   }
 
   async groups(limit: number): Promise<CellGroup[]> {
-    const cell = template((name) => groupable(this.dialect, name(this.column)));
     const rest = sql`${this.selection.where ?? sql`1 = 1`} GROUP BY 1 LIMIT ${sql.raw(`${limit}`)}`;
-    const groups = await this.#select([cell, sql`COUNT(*)`], rest);
+    const groups = await this.#select([this.target.sql(groupable), sql`COUNT(*)`], rest);
     return groups.map(([cell, rows]) => ({ cell: readCell(cell), rows: Number(rows) }));
   }
 
@@ -110,19 +75,13 @@ export class SelectedRows implements Table {
     value: Sql,
     more: SQL[] = [],
   ): Promise<number> {
-    const page = { keys: keys === 'all' ? undefined : keys, condition };
+    const { db, target, dialect } = this;
     // Rows that are locked still match, and MySQL refuses a subquery on the table that is written.
-    const isLocked = this.isInTransaction && this.dialect !== 'sqlite';
-    const conditions = [
-      this.#conditions(page, isLocked ? undefined : this.selection.where),
-      ...more,
-    ];
+    const where = this.isInTransaction && dialect !== 'sqlite' ? undefined : this.selection.where;
+    const ours = this.#conditions({ keys: keys === 'all' ? undefined : keys, condition });
     // Drizzle adds the columns that have an `$onUpdate`, and tells its cache.
-    const update = this.db
-      .update(this.#table)
-      .set({ [this.#property]: this.#sql((cell) => value(this.dialect, cell)) })
-      .where(sql.join(conditions, sql` AND `));
-    return countOf(update, this.dialect);
+    const update = db.update(target.table).set({ [target.property]: target.sql(value) });
+    return countOf(update.where(allOf([where, ...ours, ...more])), dialect);
   }
 
   async writeRow(
@@ -133,7 +92,7 @@ export class SelectedRows implements Table {
   ): Promise<boolean> {
     const others = provisos.map(
       ({ rows, page }) =>
-        sql`EXISTS (SELECT 1 FROM ${this.#table} WHERE ${(rows as SelectedRows).#page(page)})`,
+        sql`EXISTS (SELECT 1 FROM ${this.target.table} WHERE ${(rows as SelectedRows).#page(page)})`,
     );
     return (await this.write([key], condition, value, others)) > 0;
   }
@@ -142,57 +101,44 @@ export class SelectedRows implements Table {
     work: (table: Table) => Promise<Result>,
     otherwise?: () => Promise<Result>,
   ): Promise<Result> {
-    const { db, column, declaration, selection } = this;
+    const { db, target, selection } = this;
     // One statement is all that SQLite needs. On a sole connection, a transaction would take in others' queries.
-    if (otherwise && (this.dialect === 'sqlite' || soleConnection(db))) return otherwise();
+    if (otherwise && (this.dialect === 'sqlite' || (!this.isInTransaction && soleConnection(db))))
+      return otherwise();
     if (this.isInTransaction) return work(this);
-    return transact(
-      db,
-      (tx) => work(new SelectedRows(tx, column, declaration, selection)),
-      otherwise,
-    );
+    return transact(db, (tx) => work(new SelectedRows(tx, target, selection)), otherwise);
   }
 
   /** `rest` is all that follows WHERE, since the builders have no words for some locks. */
   async #select(fields: readonly SQL[], rest: SQL): Promise<unknown[][]> {
-    const query = this.db.select({ ...fields } as unknown as Record<string, SQL>).from(this.#table);
-    return (await query.where(rest).$withCache(false)).map((row: Row) => Object.values(row));
+    const query = this.db
+      .select(Object.fromEntries(fields.entries()))
+      .from(this.target.table)
+      .where(rest);
+    const rows = await (query.$withCache?.(false) ?? query);
+    return rows.map((row) => Object.values(row).map(plainValue));
   }
 
   #page(page: Page): SQL {
     const order = page.inAnyOrder
-      ? sql``
-      : this.#sql((_, key) => ` ORDER BY ${key.order.join(', ')}`);
-    const end = sql.raw(
-      ` LIMIT ${page.limit} ${this.isInTransaction ? lockClause(this.dialect, page) : ''}`,
-    );
-    return sql`${this.#conditions(page, this.selection.where)}${order}${end}`;
-  }
-
-  #conditions(page: Partial<Page>, where: SQL | undefined): SQL {
-    const ours = this.#sql((cell, key) =>
-      [
-        ...key.conditions(page, (part) => keyLiteral(this.dialect, part)),
-        page.condition?.(this.dialect, cell) ?? '1 = 1',
-      ].join(' AND '),
-    );
-    return where ? sql`${where} AND ${ours}` : ours;
-  }
-
-  #sql(write: (cell: string, key: KeySql) => string): SQL {
-    return template((name) => write(name(this.column), this.#keySql(name)));
-  }
-
-  #keySql(name: (column: Column) => string): KeySql {
-    const key = (this.#key ??= primaryKeyOf(this.#table, this.declaration));
-    return new KeySql(
-      this.dialect,
-      key.map((column) => ({
-        sql: name(column),
-        isEnum: column.columnType.startsWith('MySqlEnum'),
-      })),
+      ? []
+      : this.target.keySql((key) => [`ORDER BY ${key.order.join(', ')}`]);
+    const end = `LIMIT ${page.limit} ${this.isInTransaction ? lockClause(this.dialect, page) : ''}`;
+    return sql.join(
+      [allOf([this.selection.where, ...this.#conditions(page)]), ...order, sql.raw(end)],
+      sql` `,
     );
   }
+
+  #conditions(page: Partial<Page>): SQL[] {
+    const { target, dialect } = this;
+    const keys = target.keySql((key) => key.conditions(page, (part) => keyLiteral(dialect, part)));
+    return [...keys, page.condition ? target.sql(page.condition) : sql`1 = 1`];
+  }
+}
+
+function allOf(conditions: readonly (SQL | undefined)[]): SQL {
+  return sql.join(conditions.filter(Boolean), sql` AND `);
 }
 
 function lockClause(dialect: Dialect, page: Page): string {

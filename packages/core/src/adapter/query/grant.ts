@@ -15,8 +15,9 @@ export async function changeRole(
   model: RespoModel,
 ): Promise<number> {
   const held = roleCondition([role], model, { direct: true });
-  const edits = [{ role, add: action === 'grant', lookup: lookupOf(model) }];
-  const condition: Sql = action === 'grant' ? (...args) => `NOT ${held(...args)}` : held;
+  const isGrant = action === 'grant';
+  const edits = [{ role, add: isGrant, lookup: lookupOf(model) }];
+  const condition: Sql = isGrant ? (...args) => `NOT ${held(...args)}` : held;
   const check = await table.check();
   const change = (cell: string): string => {
     if (merge(cell, edits) === splitCell(cell).join()) return cell;
@@ -31,21 +32,26 @@ export async function changeRole(
     if (rows.length < 2) return rewrite(table, rows, change);
   }
   return table.inTransaction(
-    (inside) => underLocks(inside, condition, change),
+    (inside) => underLocks(inside, { condition, change }),
     () => {
-      const value =
-        action === 'grant' ? withRole(role, model, table.declaredModel) : withoutRole(role, model);
-      return inOneStatement(table, condition, change, value).catch((error) =>
-        rethrowConflict(error, role),
-      );
+      const value = isGrant ? withRole(role, model, table.declaredModel) : withoutRole(role, model);
+      const statement = inOneStatement(table, { isGrant, condition, change, value });
+      return statement.catch((error) => rethrowConflict(error, role));
     },
   );
 }
 
+/** Which rows need a change, and what it makes of a cell: in code, which may refuse, and in SQL. */
+interface Plan {
+  readonly isGrant: boolean;
+  readonly condition: Sql;
+  readonly change: (cell: string) => string;
+  readonly value: Sql;
+}
+
 async function underLocks(
   table: Table,
-  condition: Sql,
-  change: (cell: string) => string,
+  { condition, change }: Pick<Plan, 'condition' | 'change'>,
 ): Promise<number> {
   const first = await readPage(table, { condition, lock: true, limit: PAGE_SIZE });
   if (first.length < PAGE_SIZE) return rewrite(table, first, change);
@@ -61,9 +67,7 @@ async function underLocks(
 /** With no transaction. The read refuses cleanly, and `value` fails the statement if another writer came between. */
 async function inOneStatement(
   table: Table,
-  condition: Sql,
-  change: (cell: string) => string,
-  value: Sql,
+  { isGrant, condition, change, value }: Plan,
 ): Promise<number> {
   for (let total = 0, stalls = 0; ;) {
     let found = 0;
@@ -72,7 +76,8 @@ async function inOneStatement(
     const count = found === 0 ? 0 : await table.write('all', condition, value);
     total += count;
     // Rows that were left out have been changed by others, or the database will not let us write them.
-    if (count >= found) return total;
+    // A grant that has written stops, since another round could be refused.
+    if (count >= found || (isGrant && count > 0)) return total;
     stalls = count > 0 ? 0 : stalls + 1;
     refuseIfStalled(stalls);
   }
