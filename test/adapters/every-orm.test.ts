@@ -1,7 +1,7 @@
 import { RespoClient } from '@respo/core';
 import { expect } from 'chai';
 import { seededRandom } from '../bench/peers/random';
-import { DRIZZLES, ORMS } from './support/apps';
+import { DRIZZLES, ORMS, refuses } from './support/apps';
 import { describeOnDatabases } from './support/databases';
 import { adapter } from './support/drizzle';
 import { model } from './support/policy';
@@ -14,11 +14,14 @@ describeOnDatabases('One table, which every ORM reads and writes in turn', (data
       apps.push(await open(database, { synchronize: apps.length === 0 }));
     }
   });
+  beforeEach(async () => {
+    await apps[0].sql('DELETE FROM users');
+    await apps[0].sql("INSERT INTO users (id, name, roles) VALUES (1, 'ann', ' staff,Ghost')");
+  });
   after(() => Promise.all(apps.map((app) => app.close())));
 
   it('ends up as expected, though each saves an object that is out of date', async () => {
     const drizzle = apps.at(-1);
-    await drizzle.sql("INSERT INTO users (id, name, roles) VALUES (1, 'ann', ' staff,Ghost')");
     const expected = new RespoClient('staff,Ghost');
     const random = seededRandom(3);
     const stale = await Promise.all(apps.slice(0, -1).map(({ users }) => users.load(1)));
@@ -45,5 +48,14 @@ describeOnDatabases('One table, which every ORM reads and writes in turn', (data
         expect(found).to.eql(expected.hasRole('editor', model) ? [1] : []);
       }
     }
+  });
+
+  it("takes no ORM's loaded client for another's roles to write", async () => {
+    const [first, drizzle] = [apps[0].users, apps.at(-1).users];
+    const [ours, theirs] = [await drizzle.load(1), await first.load(1)];
+    await apps[0].sql("UPDATE users SET roles = 'r9'");
+    await refuses(drizzle.update({ id: 1 }, { roles: theirs.roles }), 'UNSAFE_SAVE');
+    await refuses(first.update({ id: 1 }, { roles: ours.roles }), 'UNSAFE_SAVE');
+    expect(String((await drizzle.load(1)).roles)).to.equal('r9');
   });
 });

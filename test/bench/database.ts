@@ -1,6 +1,7 @@
 // What loading 10,000 rows from Postgres costs with a roles column, against a plain text column.
 // npm run bench -- database [--quick]
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { integer, pgTable, text } from 'drizzle-orm/pg-core';
 import { DataTypes, Sequelize } from 'sequelize';
@@ -45,14 +46,8 @@ async function compare(orm, contenders) {
   }
 }
 
-run(() =>
-  withDatabase('postgres', async ({ url }) => {
-    // Up to three roles in a row, and 2,500 different cells.
-    await queryOnce(
-      url,
-      `CREATE TABLE users AS SELECT n AS id, 'user ' || n AS name, 'editor,r' || n % 50 || ',r' || n / 50 % 50 AS roles FROM generate_series(1, ${ROWS}) n`,
-    );
-
+const ORMS = {
+  async TypeORM(url) {
     const connect = (entity) =>
       new DataSource({ type: 'postgres', url, entities: [entity] }).initialize();
     const [plain, ours, initialised] = [
@@ -67,7 +62,9 @@ run(() =>
       'roles with a field initialiser': () => initialised.manager.find(Initialised),
     });
     for (const dataSource of [plain, ours, initialised]) await dataSource.destroy();
+  },
 
+  async Sequelize(url) {
     const sequelize = new Sequelize(url, { logging: false });
     const define = (name, roles) =>
       sequelize.define(
@@ -82,7 +79,9 @@ run(() =>
       'roles, and a check of every row': async () => checkEach(await OurModel.findAll()),
     });
     await sequelize.close();
+  },
 
+  async Drizzle(url) {
     const db = drizzle(url);
     const tableWith = (roles) => pgTable('users', { id: integer(), name: text(), roles });
     const [plainTable, ourTable] = [tableWith(text()), tableWith(respoColumn())];
@@ -92,5 +91,21 @@ run(() =>
       'roles, and a check of every row': async () => checkEach(await db.select().from(ourTable)),
     });
     await db.$client.end();
-  }),
-);
+  },
+};
+
+async function main({ url }) {
+  // Up to three roles in a row, and 2,500 different cells.
+  await queryOnce(
+    url,
+    `CREATE TABLE users AS SELECT n AS id, 'user ' || n AS name, 'editor,r' || n % 50 || ',r' || n / 50 % 50 AS roles FROM generate_series(1, ${ROWS}) n`,
+  );
+  // A process each, since an application has one ORM.
+  for (const orm of Object.keys(ORMS)) {
+    const args = [...process.execArgv, __filename, '--measure', orm, url, ...process.argv.slice(2)];
+    execFileSync(process.execPath, args, { stdio: 'inherit' });
+  }
+}
+
+const [flag, orm, url] = process.argv.slice(2);
+run(() => (flag === '--measure' ? ORMS[orm](url) : withDatabase('postgres', main)));

@@ -22,7 +22,7 @@ const users = table('users', {
   bare: respoColumn(),
   keyed: respoColumn({ default: new RespoClient(names) }),
   old: respoColumn('old', { nullable: true }),
-}${dialect === 'pg' ? ", (t) => [respoIndex(t.roles), respoIndex(t.old, 'by_old').concurrently()]" : ''});
+}${dialect === 'pg' ? ", (t) => [respoIndex(t.roles), respoIndex(t.old, 'by_old')]" : ''});
 type Row = { name: string; roles: RespoClient; bare: RespoClient; keyed: RespoClient; old: RespoClient | null };
 true satisfies Same<typeof users.$inferSelect, Row>;
 true satisfies Same<Required<typeof users.$inferInsert>, Row>;

@@ -10,6 +10,7 @@ export {
 } from './column/codec.js';
 export { expectedOf, isClassInstance, isSameRoles, type Expected } from './column/expected.js';
 export { hiddenField, type HiddenField } from './column/hidden-field.js';
+export { loadedFrom, loaderOf, mayBeStale } from './column/loaded.js';
 export { isSameKey, requireSameDatabase } from './column/row-key.js';
 export { Tracker, type Change, type Written } from './column/tracker.js';
 export { wrap } from './internals/wrap.js';

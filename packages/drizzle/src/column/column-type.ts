@@ -1,12 +1,5 @@
 import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
-import {
-  expectedOf,
-  modelCheck,
-  readCell,
-  textLiteral,
-  Tracker,
-  writeCell,
-} from '@respo/core/adapter';
+import { loaderOf, mayBeStale, modelCheck, textLiteral, writeCell } from '@respo/core/adapter';
 import { sql, type SQL } from 'drizzle-orm';
 import type { Declaration, Flavour } from './declaration.js';
 
@@ -69,16 +62,13 @@ export function declareColumn(
 }
 
 function columnType(declaration: Declaration): ColumnType {
+  const load = loaderOf(declaration);
   return {
     dataType: () => 'text',
-    fromDriver(value) {
-      const tracker = new Tracker(readCell(plainValue(value)));
-      tracker.column = declaration;
-      return tracker.client;
-    },
+    fromDriver: (value) => load(plainValue(value)),
     // It is told neither the row nor the statement, so it cannot merge, or see whether a value is stale.
     toDriver(value) {
-      if (Tracker.of(value) || expectedOf(value)) {
+      if (mayBeStale(value)) {
         throw new RespoError(
           'ERR_RESPO_UNSAFE_SAVE',
           'These roles were loaded or cloned, and writing them could bring back a role that was revoked since. ' +

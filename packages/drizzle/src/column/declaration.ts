@@ -1,5 +1,5 @@
 import { RespoError, type RespoModel } from '@respo/core';
-import { Tracker, type CellCheck, type Dialect } from '@respo/core/adapter';
+import { loadedFrom, type CellCheck, type Dialect } from '@respo/core/adapter';
 import { Column, is, type SQL, type Table } from 'drizzle-orm';
 
 /** What one of Drizzle's dialects lends to a column, so that the rest of this package need load none of them. */
@@ -21,7 +21,7 @@ export interface Declaration extends Flavour {
 export function findDeclaration(column: unknown): Declaration | undefined {
   if (!is(column, Column) || column.dataType !== 'custom') return undefined;
   try {
-    return Tracker.of(column.mapFromDriverValue(''))?.column as Declaration | undefined;
+    return loadedFrom(column.mapFromDriverValue('')) as Declaration | undefined;
   } catch {
     // Another custom type need not be able to read an empty string.
     return undefined;

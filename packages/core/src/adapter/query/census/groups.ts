@@ -1,4 +1,3 @@
-import { passesAlways } from '../../column/check.js';
 import { pagesOf, type Table } from '../table.js';
 
 /** Counts something about cells. It may be given one cell more than once. */
@@ -14,10 +13,11 @@ const ROWS_PER_PAGE = 5000;
 
 /** Gives every row's cell to `tally`. The database groups them, unless too many differ. */
 export async function count<Result>(table: Table, tally: Tally<Result>): Promise<Result> {
-  // A join can repeat a row. A JSON or array column must be read as it is, to be refused.
-  const canGroup = !table.isJoined && passesAlways(await table.check(), '');
-  const groups = canGroup ? await table.groups(MOST_GROUPS) : undefined;
-  if (groups && groups.length < MOST_GROUPS) {
+  // A join can repeat a row.
+  const groups = table.isJoined ? undefined : await table.groups(MOST_GROUPS);
+  // This may be the text of a JSON or array column, which must be read as the driver gives it, to be refused.
+  const isForeign = groups?.some(({ cell }) => /^\s*[[{]/.test(cell));
+  if (groups && groups.length < MOST_GROUPS && !isForeign) {
     for (const { cell, rows } of groups) tally.add(cell, rows);
   } else {
     for await (const rows of pagesOf(table, { limit: ROWS_PER_PAGE })) {
