@@ -101,6 +101,17 @@ describeApps(
       });
     }
 
+    if (app.driver === 'node-postgres') {
+      it('get no help with SQL of their own', async () => {
+        const users = app.users.table;
+        await app.seed(['admin,r1']);
+        const [{ all }] = await app.db.select({ all: sql`json_agg(${users.roles})` }).from(users);
+        expect(all).to.eql(['admin,r1']);
+        await app.users.update({}, { roles: sql`${new RespoClient('admin')}` });
+        expect(await app.cells()).to.eql(['["admin"]']);
+      });
+    }
+
     it('get null for NULL, in a column that may have it', async () => {
       await app.seed([null], 'legacy');
       expect((await app.legacy.load(1)).roles).to.equal(null);
@@ -252,6 +263,22 @@ describeApps(
         await refuses(clear(2, { keep }), 'LAST_HOLDER');
       });
       expect(await app.cells()).to.eql(['', 'owner', '']);
+    });
+
+    it('with one connection, revoke what was granted after a transaction by hand began', async () => {
+      const users = app.users.table;
+      await app.seed(['', '']);
+      await withDb({ sole: true }, async (db, connection) => {
+        await connection.sql('BEGIN');
+        await connection.sql('SELECT * FROM users');
+        await app.sql("UPDATE users SET roles = 'admin'");
+        await app.seed(['admin'], 'users', 3);
+        expect(await revokeRole(db, users.roles, eq(users.id, 1), 'admin', model)).to.equal(1);
+        for (const id of [2, 3])
+          await changeRoles(db, users.roles, eq(users.id, id), { remove: ['admin'] }, model);
+        await connection.sql('COMMIT');
+      });
+      expect(await app.cells()).to.eql(['', '', '']);
     });
 
     /** Drizzle's own driver for a database behind HTTP, which has no transactions. `before` runs ahead of each statement. */

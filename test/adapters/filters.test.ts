@@ -272,6 +272,8 @@ describeAllApps('Filters', (app) => {
     const large = definePolicy({ permissions: ['a.b'], roles });
     await app.seed(['x,service_1599_viewer', 'service_1600_viewer']);
     expect(await ids(app.hasPermission('a.b', large))).to.eql([1]);
+    // Some hosts take no more SQL than this.
+    expect(app.queries.at(-1)).to.have.length.below(100_000);
   });
 
   // In Drizzle a filter is plain SQL, and is given its column.

@@ -142,8 +142,15 @@ export function itWorksWhenInstalled(getProject, name) {
     });
 
     it('does the job of Drizzle in ESM and in CommonJS, with one copy of core', () => {
-      const options = { module: 'nodenext', outDir: 'drizzle', skipLibCheck: true };
-      createProgram(typescript, getProject(), DRIZZLE_JOBS, options).emit();
+      // A schema in a package of its own needs a declaration file.
+      const options = {
+        module: 'nodenext',
+        outDir: 'drizzle',
+        declaration: true,
+        skipLibCheck: true,
+      };
+      const { diagnostics } = createProgram(typescript, getProject(), DRIZZLE_JOBS, options).emit();
+      expect(diagnostics.map(({ messageText }) => messageText)).to.deep.equal([]);
       for (const ending of ['cjs', 'mjs']) {
         expect(JSON.parse(node(`drizzle/drizzle-job.${ending}`))).to.deep.equal(DRIZZLE_RESULT);
       }

@@ -1,12 +1,23 @@
+import type { RespoClient } from '@respo/core';
 import { customType, getTableConfig } from 'drizzle-orm/sqlite-core';
-import { declareColumn, type RespoColumnOptions, type Values } from './column/column-type.js';
+import { declareColumn, type RespoColumnOptions } from './column/column-type.js';
 import type { Flavour } from './column/declaration.js';
 
 export type { RespoColumnOptions };
 
-/** Named by way of `customType`, since the builder's own type differs between versions of Drizzle. */
+/**
+ * Named by way of `customType`, since the builder's own type differs between versions of Drizzle. The argument
+ * has no name, so that a schema's declaration file can spell it out.
+ */
 type Builder<Nullable extends boolean> = ReturnType<
-  ReturnType<typeof customType<Values<Nullable>>>
+  ReturnType<
+    typeof customType<{
+      data: RespoClient;
+      driverData: string;
+      notNull: [Nullable] extends [false] ? true : false;
+      default: true;
+    }>
+  >
 >;
 
 const flavour: Flavour = {

@@ -7,9 +7,13 @@ import { integer, sqliteTable } from 'drizzle-orm/sqlite-core';
 import { drizzle } from 'drizzle-orm/sqlite-proxy';
 import { respoModel as model } from './respo-model.js';
 
-const users = sqliteTable('users', { id: integer().primaryKey(), roles: respoColumn({ model }) });
+export const users = sqliteTable('users', {
+  id: integer().primaryKey(),
+  roles: respoColumn({ model }),
+});
 const db = drizzle(async () => ({ rows: [[1, 'staff']] }));
 
+export const everybody = () => db.select().from(users);
 export const promote = (id: number) => grantRole(db, users.roles, eq(users.id, id), 'admin', model);
 
 async function main() {

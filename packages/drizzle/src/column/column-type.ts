@@ -16,14 +16,6 @@ export interface RespoColumnOptions<
   readonly nullable?: Nullable;
 }
 
-/** The types of the column, for `customType`. */
-export interface Values<Nullable extends boolean> {
-  data: RespoClient;
-  driverData: string;
-  notNull: [Nullable] extends [false] ? true : false;
-  default: true;
-}
-
 /** What `customType` takes. */
 interface ColumnType {
   dataType(): string;

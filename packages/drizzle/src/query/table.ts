@@ -77,7 +77,8 @@ export class SelectedRows implements Table {
   ): Promise<number> {
     const { db, target, dialect } = this;
     // Rows that are locked still match, and MySQL refuses a subquery on the table that is written.
-    const where = this.isInTransaction && dialect !== 'sqlite' ? undefined : this.selection.where;
+    const isLocked = this.isInTransaction && dialect !== 'sqlite' && keys !== 'all';
+    const where = isLocked ? undefined : this.selection.where;
     const ours = this.#conditions({ keys: keys === 'all' ? undefined : keys, condition });
     // Drizzle adds the columns that have an `$onUpdate`, and tells its cache.
     const update = db.update(target.table).set({ [target.property]: target.sql(value) });
@@ -123,7 +124,7 @@ export class SelectedRows implements Table {
     const order = page.inAnyOrder
       ? []
       : this.target.keySql((key) => [`ORDER BY ${key.order.join(', ')}`]);
-    const end = `LIMIT ${page.limit} ${this.isInTransaction ? lockClause(this.dialect, page) : ''}`;
+    const end = `LIMIT ${page.limit} ${lockClause(this, page)}`;
     return sql.join(
       [allOf([this.selection.where, ...this.#conditions(page)]), ...order, sql.raw(end)],
       sql` `,
@@ -141,9 +142,10 @@ function allOf(conditions: readonly (SQL | undefined)[]): SQL {
   return sql.join(conditions.filter(Boolean), sql` AND `);
 }
 
-function lockClause(dialect: Dialect, page: Page): string {
-  if (!page.lock || dialect === 'sqlite') return '';
-  if (dialect === 'mysql') return mysqlLockClause(page) ?? 'FOR UPDATE';
+function lockClause({ dialect, isInTransaction }: Table, page: Page): string {
+  // On MySQL only a lock reads past the snapshot of a transaction, which may have been begun by hand.
+  if (page.lock && dialect === 'mysql') return mysqlLockClause(page) ?? 'FOR UPDATE';
+  if (!page.lock || dialect === 'sqlite' || !isInTransaction) return '';
   // FOR UPDATE would deadlock two transactions that have each inserted a row that refers to this one.
   return `FOR NO KEY UPDATE${page.lock === 'if free' ? ' SKIP LOCKED' : ''}`;
 }

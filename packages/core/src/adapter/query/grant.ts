@@ -73,7 +73,8 @@ async function inOneStatement(
     let found = 0;
     for await (const rows of pagesOf(table, { condition }))
       found += rows.map(({ cell }) => change(cell)).length;
-    const count = found === 0 ? 0 : await table.write('all', condition, value);
+    // Also if none was found: in a transaction that we do not know of, the read may be out of date.
+    const count = await table.write('all', condition, value);
     total += count;
     // Rows that were left out have been changed by others, or the database will not let us write them.
     // A grant that has written stops, since another round could be refused.

@@ -39,11 +39,12 @@ export function auditTally<Unknown extends { add(name: string, rows: number): un
 ): Tally<Findings<Unknown>> {
   const lookup = lookupOf(model);
   const hasConflict = conflictTest(lookup);
+  const { roles: today, formerNames } = lookup.data;
   const known = new Map(
-    [
-      ...lookup.data.roles.entries(),
-      ...lookup.data.formerNames.map(([a, b]) => [b, a] as const),
-    ].map(([role, name]) => [name, { role, rows: 0 }]),
+    [...today, ...formerNames.map(([name]) => name)].map((name) => [
+      name,
+      { role: lookup.stored(name)!, rows: 0 },
+    ]),
   );
   let [total, untidy, conflicts] = [0, 0, 0];
   return {
@@ -60,6 +61,7 @@ export function auditTally<Unknown extends { add(name: string, rows: number): un
         } else unknown.add(name, rows);
       }
       total += rows;
+      // Tidying only takes characters away.
       if (cell.length > tidyLength) untidy += rows;
       if (hasConflict(roles)) conflicts += rows;
     },

@@ -34,9 +34,10 @@ export async function changeRow(table: Table, call: ChangeCall): Promise<Changed
   // SQLite needs no transaction, since the write has the other rows as its conditions.
   if (table.dialect === 'sqlite') return run(table, request, false);
   const start = (): Promise<ChangedRoles | undefined> => {
-    const mayBeStale = table.dialect === 'mysql' && table.isInTransaction;
-    // With no other row to judge, compare-and-set will do.
-    const alone = request.byRow || request.keep ? undefined : () => run(table, request, false);
+    const isMysql = table.dialect === 'mysql';
+    const mayBeStale = isMysql && table.isInTransaction;
+    // With no other row to judge, compare-and-set will do. That may be in a transaction that we do not know of.
+    const alone = request.byRow || request.keep ? undefined : () => run(table, request, isMysql);
     return table.inTransaction((inside) => run(inside, request, mayBeStale), alone);
   };
   // A lock does not keep apart the calls of one transaction, as in a `Promise.all`.
