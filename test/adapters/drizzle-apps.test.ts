@@ -342,7 +342,7 @@ describeApps(
     });
 
     if (kind !== 'postgres') return;
-    it('with no transactions, do not take a revocation that a trigger drops for done', async () => {
+    it('with no transactions, do not take a write that a trigger drops for done', async () => {
       await app.seed(['admin', 'admin'], 'legacy');
       await app.sql(`CREATE FUNCTION skip() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
         CREATE TRIGGER skip BEFORE UPDATE ON legacy FOR EACH ROW WHEN (OLD.id = 2) EXECUTE FUNCTION skip()`);
@@ -350,6 +350,10 @@ describeApps(
         revokeRole(overHttp(), app.legacy.table.roles, 'all', 'admin', model),
         'UNSAFE_SAVE',
       );
+      const grant = () => grantRole(overHttp(), app.legacy.table.roles, 'all', 'r1', model);
+      expect(await grant()).to.equal(1);
+      await refuses(grant(), 'UNSAFE_SAVE');
+      expect(await app.cells('legacy')).to.eql(['r1', 'admin']);
       await app.sql('DROP TRIGGER skip ON legacy');
     });
 
