@@ -1,5 +1,6 @@
 // GET /users/me beside a bare Fastify route that verifies the same token and reads the same row,
-// and its latency while passwords are hashed. Postgres is measured too if POSTGRES_URL is set.
+// its latency while passwords are hashed, and then the lists of a large database.
+// Postgres is measured too if POSTGRES_URL is set.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
@@ -9,9 +10,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import autocannon from 'autocannon';
 import '../../packages/service/test/support/environment';
 import { createDatabase, SERVERS } from '../support/databases';
+import { fill, timeLists } from './service-parts/lists';
 
 const quick = process.argv.includes('--quick');
-const [ROUNDS, SECONDS] = quick ? [1, 0.3] : [5, 3];
+const [ROUNDS, SECONDS, USERS, LIST_ROUNDS] = quick ? [1, 0.3, 1000, 1] : [5, 3, 100_000, 101];
 const BIN = join(__dirname, '../../packages/service/bin/respo-service.js');
 const BARE = [
   ...['--require', join(__dirname, '../support/register.cjs')],
@@ -91,6 +93,16 @@ async function measure(name, url) {
     console.log(`  one client, alone          ${idle.latency}`);
     console.log(`  beside 16 that log in      ${busy.latency}`);
     console.log(`  those logins               ${logins.latency}, ${whole(logins.rate)} a second`);
+
+    await fill(url, USERS);
+    const times = Object.entries(await timeLists(service, token, USERS, LIST_ROUNDS));
+    console.log(
+      `${name}: ${whole(USERS)} users and ${whole(10 * USERS)} changes, median of ${LIST_ROUNDS}`,
+    );
+    for (const [request, all] of times) {
+      const ratio = (median(all) / median(times[0][1])).toFixed(2);
+      console.log(`  ${request.padEnd(29)}${median(all).toFixed(1)} ms, ${ratio}×`);
+    }
   } finally {
     for (const { child } of children) child.kill();
     await Promise.all(children.map(({ ended }) => ended));

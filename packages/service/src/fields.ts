@@ -1,7 +1,11 @@
 import { Type } from 'typebox';
 import { nameKey } from './users/name-key.js';
 
-const MAX_NAME_LENGTH = 254;
+/** Of a username or an account's name. */
+export const MAX_NAME_LENGTH = 254;
+
+/** Of a new password. */
+export const MIN_PASSWORD_LENGTH = 8;
 
 /** The largest `integer` of Postgres. */
 export const MAX_ID = 2 ** 31 - 1;
@@ -42,7 +46,7 @@ export const Field = {
     maxLength: 256,
     examples: ['Ada Lovelace'],
   }),
-  newPassword: Type.String({ ...password, minLength: 8, examples: [''] }),
+  newPassword: Type.String({ ...password, minLength: MIN_PASSWORD_LENGTH, examples: [''] }),
   password: Type.String({ ...password, examples: [''] }),
   text: Type.String({ format: 'text', maxLength: 1024 }),
 };

@@ -33,6 +33,7 @@ Settings, from the environment:
   RESPO_ISSUER                 the issuer of tokens (respo-service)
   RESPO_AUDIENCE               their audience (respo)
   ACCESS_TOKEN_EXPIRE_MINUTES  how long a login lasts (60)
+  RESPO_CORS_ORIGINS           the origins whose pages may call it with a token (none)
   HOST, PORT                   where to listen (127.0.0.1, 8000)
   RESPO_TRUST_PROXY            the addresses of your proxies (none)
   LOG_LEVEL                    error, warn, info or silent (info)`,

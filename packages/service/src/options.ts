@@ -14,4 +14,11 @@ export interface RespoServiceOptions {
   readonly audience?: string | undefined;
   /** `ACCESS_TOKEN_EXPIRE_MINUTES`: how long a token or a cookie lasts. */
   readonly accessTokenExpireMinutes?: number | undefined;
+  /** `RESPO_CORS_ORIGINS`: the origins whose pages may call the service with a token. */
+  readonly corsOrigins?: readonly string[] | undefined;
+  /**
+   * The path under which browsers send the cookie: `'/'` for all of your pages. Giving it sets
+   * `app.respo`. By default it is the prefix.
+   */
+  readonly cookiePath?: string | undefined;
 }

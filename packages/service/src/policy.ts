@@ -6,7 +6,7 @@ const PERMISSIONS = {
   'user.read': 'See users',
   'user.write': 'Add, change and delete users',
   'user.grant': 'Grant and revoke roles',
-  'user.escalate': 'Grant any role and change any user, also beyond one’s own permissions',
+  'user.escalate': 'Counts as an admin, of whom the last cannot be removed',
   'account.read': 'See accounts',
   'account.write': 'Rename accounts',
   'account.any': 'Reach every account, and add accounts',
@@ -53,12 +53,14 @@ function builtInPolicy(): RespoModel {
         description: 'Runs their account and its users',
         include: ['manager'],
         permissions: ['user.write', 'user.grant', 'account.write'],
+        assigns: ['member', 'manager', 'account_admin'],
       },
       {
         name: 'admin',
         description: 'Runs every account',
         include: ['account_admin'],
         permissions: ['user.escalate', 'account.any'],
+        assigns: '*',
       },
     ],
   });

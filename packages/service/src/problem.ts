@@ -1,5 +1,8 @@
 /** A refusal whose message is written for the caller: an HTTP client, or the user of the command. */
 export class Problem extends Error {
+  /** The name by which a host application's error handler knows the status. */
+  readonly statusCode: number;
+
   constructor(
     readonly status: number,
     detail: string,
@@ -7,8 +10,12 @@ export class Problem extends Error {
     options?: ErrorOptions,
   ) {
     super(detail, options);
+    this.statusCode = status;
   }
 }
+
+/** The headers of a 401. */
+export const CHALLENGE = { 'www-authenticate': 'Bearer' };
 
 /** Shows a caller's text in a message: quoted, escaped, and short. */
 export function quote(text: string): string {

@@ -1,5 +1,6 @@
 import { RespoClient, type RespoModel } from '@respo/core';
 import { parseLocation, type Location } from './database/location.js';
+import { parseOrigins } from './http/cors.js';
 import type { RespoServiceOptions } from './options.js';
 import { loadPolicy } from './policy.js';
 import { commaList, setting, text, wholeNumber } from './setting.js';
@@ -15,6 +16,7 @@ export interface Settings {
   readonly audience: string;
   /** How long a token or a cookie lasts, in seconds. */
   readonly lifetime: number;
+  readonly corsOrigins: readonly string[];
 }
 
 /** Reads each setting from the options or the environment. A bad one throws, and is named. */
@@ -38,5 +40,6 @@ export function readSettings(options: RespoServiceOptions = {}): Settings {
     issuer: setting('RESPO_ISSUER', text, 'respo-service', options.issuer),
     audience: setting('RESPO_AUDIENCE', text, 'respo', options.audience),
     lifetime: minutes * 60,
+    corsOrigins: setting('RESPO_CORS_ORIGINS', parseOrigins, '', options.corsOrigins),
   };
 }

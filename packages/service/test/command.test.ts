@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, connect } from 'node:net';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -6,7 +6,7 @@ import { expect } from 'chai';
 import { skip } from '../../../test/support/skip';
 import { expectProblem } from './support/client';
 import { BIN, launch, run, serve } from './support/command';
-import { mount, populated } from './support/mounted';
+import { mount, populated, SERVICE_PERMISSIONS } from './support/mounted';
 import { cleanUp, createFolder, createStore, KINDS, PASSWORD } from './support/stores';
 
 for (const kind of KINDS) {
@@ -46,6 +46,39 @@ for (const kind of KINDS) {
     });
   });
 }
+
+describe('respo-service users, where the service has no data', () => {
+  const later = cleanUp();
+  const expectRefusal = async (line, url, place) => {
+    const result = await run(['users', ...line.split(' ')], { env: { DATABASE_URL: url } });
+    expect(result).to.include({ status: 1, stdout: '' });
+    expect(result.stderr).to.include(`DATABASE_URL: The service has no data in ${place}.`);
+  };
+
+  for (const line of ['list', 'delete a', 'grant a admin', 'revoke a admin', 'set-password a']) {
+    it(`"${line}" names a mistyped path, and makes nothing`, async () => {
+      const folder = createFolder(later);
+      const path = join(folder, 'mistyped', 'respo.sqlite');
+      await expectRefusal(line, path, path);
+      expect(readdirSync(folder)).to.deep.equal([]);
+    });
+  }
+
+  it('leaves another program’s SQLite file as it is', async () => {
+    const { url, exec } = await createStore('sqlite', later);
+    await exec('CREATE TABLE notes (text)');
+    const state = () => [readFileSync(url), statSync(url).mode];
+    const before = state();
+    await expectRefusal('list', url, url);
+    expect(state()).to.deep.equal(before);
+  });
+
+  it('adds no table to a Postgres database', async () => {
+    const { url, query } = await createStore('postgres', later);
+    await expectRefusal('list', url, 'this Postgres database');
+    expect(await query(`SELECT 1 FROM pg_tables WHERE schemaname = 'public'`)).to.deep.equal([]);
+  });
+});
 
 describe('respo-service users, with bad input', () => {
   const later = cleanUp(after);
@@ -128,6 +161,14 @@ describe('respo-service start', () => {
     expect((await (await serve(later, {}, { cwd })).stop()).stderr).to.equal('');
   });
 
+  it('prints its warnings of the policy', async () => {
+    const cwd = createFolder(later);
+    const roles = [{ name: 'member' }, { name: 'owner', permissions: 'user.*' }];
+    writeFileSync(join(cwd, 'p.json'), JSON.stringify({ permissions: SERVICE_PERMISSIONS, roles }));
+    const server = await serve(later, { RESPO_POLICY: 'p.json' }, { cwd });
+    await server.printed(/^warning: The role "owner" has user.escalate without account.any/m);
+  });
+
   it('logs JSON with no password, token or cookie, even when a query fails', async () => {
     const { store } = await populated('sqlite', later);
     const server = await serve(later, { DATABASE_URL: store.url, LOG_LEVEL: 'debug' });
@@ -197,6 +238,7 @@ describe('respo-service start', () => {
     ['LOG_LEVEL', 'trace'],
     ['RESPO_TRUST_PROXY', 'true'],
     ['RESPO_TRUST_PROXY', '0.0.0.0/0'],
+    ['RESPO_CORS_ORIGINS', '*'],
     ['ACCESS_TOKEN_EXPIRE_MINUTES', 'soon'],
   ]) {
     it(`stops at ${name}=${value}, before it makes a database`, async () => {

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { expectProblem } from './support/client';
-import { serve } from './support/command';
+import { run, serve } from './support/command';
 import { mount } from './support/mounted';
 import { cleanUp, createStore, KINDS, PASSWORD } from './support/stores';
 
@@ -16,7 +16,7 @@ for (const kind of KINDS) {
     beforeEach(() => store.query('DELETE FROM respo_users'));
 
     it('migrate once, and make one key', async () => {
-      expect(await store.query('SELECT * FROM respo_migrations')).to.have.length(1);
+      expect(await store.query('SELECT * FROM respo_migrations')).to.have.length(2);
       expect(await store.query('SELECT * FROM respo_signing_keys')).to.have.length(1);
     });
 
@@ -36,6 +36,29 @@ for (const kind of KINDS) {
       expect((await two.call('GET /users/me', undefined, cookie)).status).to.equal(200);
       await one.call('POST /session/end', undefined, cookie);
       expectProblem(await two.call('GET /users/me', undefined, cookie), 401);
+    });
+
+    it('both end a lock-out when an admin or the command sets the password', async () => {
+      await store.addUser('admin', 'admin');
+      const id = await store.addUser('bob', '');
+      const admin = await servers[0].as('admin');
+      const logIn = (password) =>
+        Promise.all(
+          servers.map(
+            async ({ call }) => (await call('POST /login', { username: 'bob', password })).status,
+          ),
+        );
+      const command = ['users', 'set-password', 'bob', '--password-stdin'];
+      for (const reset of [
+        () => admin(`PATCH /users/${id}`, { password: PASSWORD }),
+        () => run(command, { env: { DATABASE_URL: store.url }, input: PASSWORD }),
+      ]) {
+        for (let n = 0; n < 10; n++) expect(await logIn('forgotten')).to.deep.equal([401, 401]);
+        await admin(`PATCH /users/${id}`, { full_name: 'No new password', active: true });
+        expect(await logIn(PASSWORD)).to.deep.equal([429, 429]);
+        await reset();
+        expect(await logIn(PASSWORD)).to.deep.equal([200, 200]);
+      }
     });
 
     for (const [route, body] of [
@@ -98,6 +121,11 @@ for (const kind of KINDS) {
         expect(await all('/accounts')).to.deep.include.members(acknowledged.accounts);
         const users = [...acknowledged.users, ...acknowledged.revoked];
         expect(await all('/users')).to.deep.include.members(users);
+        const { users: rows, history } = await store.snapshot();
+        expect(
+          history.filter(({ removed }) => removed === 'manager').map((row) => row.user_id),
+          'a record of each revocation, and of no other',
+        ).to.have.members(rows.filter(({ roles }) => roles === '').map(({ id }) => id));
       }
       expect(acknowledged.users).not.to.be.empty;
     });

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { expectProblem, failureOf } from './support/client';
 import { mount, populated } from './support/mounted';
@@ -98,6 +99,38 @@ describe('when Postgres goes away', () => {
     const error = await failureOf(mount(later, { databaseUrl: proxy.url }));
     expect(error.message).to.match(/^DATABASE_URL: .*ECONNREFUSED/);
   });
+});
+
+describe('when a session that somebody left open holds a lock in Postgres', () => {
+  const later = cleanUp();
+
+  for (const [title, lock, route, body, atOnce] of [
+    ['a write', `UPDATE respo_accounts SET name = 'x'`, 'PATCH /accounts/1', { name: 'y' }, 1],
+    [
+      'the turn to write',
+      `SELECT pg_advisory_xact_lock(${0x726573706f})`,
+      'PATCH /users/me',
+      {},
+      1,
+    ],
+    ['reads, as many as the pool has connections', 'LOCK respo_users', 'GET /users', undefined, 10],
+  ]) {
+    it(`gives up on ${title}, and leaves no backend waiting`, async () => {
+      const { as, store } = await populated('postgres', later);
+      const admin = await as('admin');
+      await store.exec(`BEGIN; ${lock}`);
+      const answers = await Promise.all(Array.from({ length: atOnce }, () => admin(route, body)));
+      for (const answer of answers) expectProblem(answer, 503);
+      const waiting = `SELECT pid FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))`;
+      // The answer does not wait for the backends to end.
+      for (let tries = 300; tries > 0 && (await store.query(waiting)).length > 0; tries--) {
+        await sleep(100);
+      }
+      expect(await store.query(waiting)).to.deep.equal([]);
+      await store.exec('ROLLBACK');
+      expect((await admin(route, body)).status).to.equal(200);
+    });
+  }
 });
 
 describe('when SQLite fails a write', () => {

@@ -107,6 +107,13 @@ describe('the plugin', () => {
     [{ audience: 7 }, /^RESPO_AUDIENCE: /],
     [{ defaultRoles: ['membr'] }, /^RESPO_DEFAULT_ROLES: .*Did you mean "member"/],
     [{ policy: 'missing.yml' }, /^RESPO_POLICY: .*missing\.yml/],
+    ...['', 'auth', '/other', '/au', '/auth/', '/; Domain=a.test', true].map((cookiePath) => [
+      { prefix: '/auth', cookiePath },
+      /^cookiePath: Expected "\/"/,
+    ]),
+    ...['*', 'null', 'app.test', 'https://*.app.test', 'https://app.test/page', 'https://a:b'].map(
+      (origin) => [{ corsOrigins: [origin] }, /^RESPO_CORS_ORIGINS: Expected origins/],
+    ),
     [{ policy: {} }, /^RESPO_POLICY: Expected a path or a RespoModel/],
     ...[
       '',

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect } from 'chai';
 import fastify from 'fastify';
@@ -19,10 +20,18 @@ const TABLE = {
   'GET /session': { own: OPEN },
   'POST /session': { own: TO_PAGE, body: login },
   'POST /session/end': { own: TO_PAGE },
+  'POST /session/password': {
+    own: [401, 403, 403, 403, 403, 403],
+    body: () => ({ current_password: 'wrong', password: PASSWORD }),
+  },
   'GET /users/me': { own: ANY_USER },
   'PATCH /users/me': { own: ANY_USER, body: (name) => ({ full_name: name }), writes: true },
   'GET /users': { own: [401, 403, 403, 200, 200, 200] },
   'GET /users/:id': { own: [401, 403, 403, 200, 200, 200], other: [401, 403, 403, 404, 404, 200] },
+  'GET /users/:id/history': {
+    own: [401, 403, 403, 200, 200, 200],
+    other: [401, 403, 403, 404, 404, 200],
+  },
   'POST /users': {
     own: [401, 403, 403, 403, 201, 201],
     other: [401, 403, 403, 403, 404, 201],
@@ -87,14 +96,27 @@ for (const kind of KINDS) {
       expect(documented).to.have.deep.members(expected);
     });
 
+    it('names its schemas, for a generated client', () => {
+      const named = (name) => ({ $ref: `#/components/schemas/${name}` });
+      const answerOf = ({ responses }) => responses[200].content['application/json'].schema;
+      expect(answerOf(spec.paths['/users/{id}'].get)).to.deep.equal(named('User'));
+      expect(answerOf(spec.paths['/accounts/{id}'].patch)).to.deep.equal(named('Account'));
+      const { schemas } = spec.components;
+      expect(schemas.UserPage.properties.items.items).to.deep.equal(named('User'));
+      const used = JSON.stringify(spec).match(/(?<=#\/components\/schemas\/)\w+/g);
+      expect(schemas).to.have.keys(...new Set(used));
+    });
+
     function expectAsDocumented(route, { status, headers, body }) {
       if (body === undefined) return;
       const [method, path] = route.replace(/:(\w+)/g, '{$1}').split(' ');
       const { responses } = spec.paths[path][method.toLowerCase()];
       const { content } = responses[status < 400 ? status : 'default'];
       const { schema } = content[headers['content-type'].split(';')[0]];
-      expect(ajv.validate(schema, body), ajv.errorsText()).to.equal(true);
-      expect(body).to.have.keys(Object.keys(schema.properties));
+      const { components } = spec;
+      expect(ajv.validate({ ...schema, components }, body), ajv.errorsText()).to.equal(true);
+      const { properties } = schema.$ref ? components.schemas[basename(schema.$ref)] : schema;
+      expect(body).to.have.keys(Object.keys(properties));
     }
 
     async function attempt(route, row, account, call) {

@@ -1,15 +1,20 @@
 import rateLimit, { normalizeIP } from '@fastify/rate-limit';
 import fastify, { type FastifyRequest } from 'fastify';
 import { Problem } from '../problem.js';
-import { nameKey } from '../users/name-key.js';
 import { checkPassword } from './passwords.js';
 
 const WINDOW_MS = 15 * 60_000;
 
+/** What wrong passwords are counted by. */
+interface Guesser {
+  readonly name: string;
+  readonly address: string;
+}
+
 /** Checks a password that a request offers for a name. Throws 429 after too many wrong ones. */
 export type Guess = (
   request: FastifyRequest,
-  username: string,
+  guesser: Guesser,
   password: string,
   hash: string | undefined,
 ) => Promise<boolean>;
@@ -21,11 +26,9 @@ export async function limitGuesses(): Promise<Guess> {
   await owner.register(rateLimit, { global: false });
   // `cache`, the number of counters kept, works here too, though the library's types omit it.
   const common = { timeWindow: WINDOW_MS, cache: 50_000 };
-  const names = new WeakMap<FastifyRequest, string>();
-  const name = (request: FastifyRequest): string => names.get(request)!;
-  // The address is gone once the client has hung up.
-  const addresses = new WeakMap<FastifyRequest, string>();
-  const address = (request: FastifyRequest): string => addresses.get(request)!;
+  const guessers = new WeakMap<FastifyRequest, Guesser>();
+  const name = (request: FastifyRequest): string => guessers.get(request)!.name;
+  const address = (request: FastifyRequest): string => normalizeIP(guessers.get(request)!.address);
   const limits = [
     { max: 10, keyGenerator: (request: FastifyRequest) => `${address(request)} ${name(request)}` },
     { max: 100, keyGenerator: address },
@@ -43,9 +46,8 @@ export async function limitGuesses(): Promise<Guess> {
     }
   }
 
-  return async (request, username, password, hash) => {
-    names.set(request, nameKey(username).slice(0, 254));
-    addresses.set(request, normalizeIP(request.ip ?? ''));
+  return async (request, guesser, password, hash) => {
+    guessers.set(request, guesser);
     await refuseIfSpent(request);
     // Counted again when its turn comes: a burst of wrong ones is cut short, one of right ones is not.
     return checkPassword(password, hash, async (check) => {

@@ -4,6 +4,7 @@ import { jwtVerify } from 'jose';
 import { LessThan } from 'typeorm';
 import { EndedSession, type User } from '../database/entities.js';
 import type { Service } from '../service.js';
+import { badSetting } from '../setting.js';
 import { refuseCrossSiteWrite } from './cross-site.js';
 import { ALGORITHM } from './signing-key.js';
 import { sign, userOfClaims } from './tokens.js';
@@ -12,6 +13,26 @@ const COOKIE = 'respo_session';
 
 /** An ended session is remembered this long after it expires, for an instance whose clock is behind. */
 const CLOCK_MARGIN_SECONDS = 3600;
+
+/** After a change of `cookiePath`, a browser sends the cookie of each path until the older expires. */
+const MOST_COOKIES = 3;
+
+interface Claims {
+  jti: string;
+  exp: number;
+  [name: string]: unknown;
+}
+
+/** The cookie's path. It must cover the prefix, or a logout would never see the cookie. */
+export function checkCookiePath(given: unknown, prefix: string): string {
+  if (given === undefined) return prefix || '/';
+  const covers =
+    typeof given === 'string' &&
+    given.startsWith('/') &&
+    (prefix === given || prefix.startsWith(given.replace(/\/?$/, '/')) || given === '/');
+  if (covers) return given;
+  throw badSetting('cookiePath', new Error('Expected "/", or a path that the prefix is under.'));
+}
 
 /** Logins that a browser keeps in a signed cookie. */
 export class Sessions {
@@ -33,20 +54,21 @@ export class Sessions {
 
   /** The user whose cookie the request carries, if it still holds. */
   async user(request: FastifyRequest): Promise<User | undefined> {
-    const claims = await this.#claims(request);
-    if (!claims) return undefined;
-    refuseCrossSiteWrite(request);
-    return this.service.database.read(async (manager) =>
-      (await manager.existsBy(EndedSession, { id: claims.jti }))
-        ? undefined
-        : userOfClaims(manager, claims),
-    );
+    for (const claims of await this.#claims(request)) {
+      refuseCrossSiteWrite(request);
+      const user = await this.service.database.read(async (manager) =>
+        (await manager.existsBy(EndedSession, { id: claims.jti }))
+          ? undefined
+          : userOfClaims(manager, claims),
+      );
+      if (user) return user;
+    }
+    return undefined;
   }
 
   /** Removes the cookie, and makes any copy of it worthless. */
   async end(reply: FastifyReply): Promise<void> {
-    const claims = await this.#claims(reply.request);
-    if (claims) {
+    for (const claims of await this.#claims(reply.request)) {
       await this.service.database.write(async (manager) => {
         const past = Math.floor(Date.now() / 1000) - CLOCK_MARGIN_SECONDS;
         await manager.delete(EndedSession, { expiresAt: LessThan(past) });
@@ -56,26 +78,29 @@ export class Sessions {
     this.#setCookie(reply, '', 0);
   }
 
-  async #claims(request: FastifyRequest): Promise<{ jti: string; exp: number } | undefined> {
-    const value = this.app.parseCookie(request.headers.cookie ?? '')[COOKIE];
-    if (!value) return undefined;
-    const verified = await jwtVerify<{ jti: string; exp: number }>(
-      value,
-      this.service.keys.publicKey,
-      {
-        algorithms: [ALGORITHM],
-        issuer: this.service.settings.issuer,
-        audience: this.#audience,
-        requiredClaims: ['jti', 'exp'],
-      },
-    ).catch(() => undefined);
-    return verified?.payload;
+  /** The claims of each of the request's cookies that is ours and has not expired. */
+  async #claims(request: FastifyRequest): Promise<Claims[]> {
+    const values = (request.headers.cookie ?? '')
+      .split(';')
+      .flatMap((pair) => this.app.parseCookie(pair)[COOKIE] || [])
+      .slice(0, MOST_COOKIES);
+    const results = await Promise.allSettled(
+      values.map((value) =>
+        jwtVerify<Claims>(value, this.service.keys.publicKey, {
+          algorithms: [ALGORITHM],
+          issuer: this.service.settings.issuer,
+          audience: this.#audience,
+          requiredClaims: ['jti', 'exp'],
+        }),
+      ),
+    );
+    return results.flatMap((result) => (result.status === 'fulfilled' ? result.value.payload : []));
   }
 
   #setCookie(reply: FastifyReply, value: string, maxAge: number): void {
     const { protocol, headers } = reply.request;
     const cookie = this.app.serializeCookie(COOKIE, value, {
-      path: this.service.prefix || '/',
+      path: this.service.cookiePath,
       httpOnly: true,
       sameSite: 'lax',
       // The origin tells of HTTPS even where the proxy that ends it is not trusted.

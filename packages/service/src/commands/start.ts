@@ -4,6 +4,7 @@ import { mount } from '../http/mount.js';
 import { createServer } from '../http/server.js';
 import { badSetting, commaList, setting, text, wholeNumber } from '../setting.js';
 import { readSettings } from '../settings.js';
+import { firstAdminHint } from '../users/first-admin.js';
 
 /** Not `trace`, at which libraries may log the bytes of a request. */
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'fatal', 'silent'];
@@ -19,9 +20,14 @@ export async function start(): Promise<void> {
   const level = setting('LOG_LEVEL', logLevel, 'info');
   const app = createServer(level, setting('RESPO_TRUST_PROXY', proxies, ''));
 
+  const warnings: string[] = [];
   let hint: string | undefined;
   try {
-    await app.register((scope) => mount(scope, settings, (message) => (hint = message)));
+    await app.register(async (scope) => {
+      const { service } = await mount(scope, settings);
+      warnings.push(...service.bounds.warnings());
+      hint = await firstAdminHint(service);
+    });
     await app.ready();
     stopOnSignal(app);
     await app
@@ -34,6 +40,7 @@ export async function start(): Promise<void> {
     throw error;
   }
   // For a person, so not in the log.
+  for (const warning of warnings) console.error(`warning: ${warning}`);
   if (hint) console.error(hint.replace(': ', ':\n\n  ') + '\n');
 }
 

@@ -1,4 +1,4 @@
-import { RespoClient } from '@respo/core';
+import { RespoClient, type RespoModel } from '@respo/core';
 import { MoreThan, type EntityManager } from 'typeorm';
 import { hashPassword } from '../auth/passwords.js';
 import { Database } from '../database/database.js';
@@ -7,6 +7,7 @@ import { Field } from '../fields.js';
 import { quote } from '../problem.js';
 import { commaList } from '../setting.js';
 import { readSettings, type Settings } from '../settings.js';
+import { Ledger } from '../users/ledger.js';
 import {
   accountNamed,
   newUser,
@@ -23,35 +24,35 @@ export function add(
   username: string,
   options: { roles?: string; account: string; passwordStdin?: boolean },
 ): Promise<void> {
-  return withDatabase(async (database, { model, defaultRoles }) => {
-    const problem =
-      compileCheck(Field.username, 'username')(username) ??
-      compileCheck(Field.accountName, 'account name')(options.account);
-    if (problem) throw problem;
-    const names = options.roles === undefined ? defaultRoles : commaList(options.roles);
-    const roles = RespoClient.of(names, model);
-    const hash = await hashPassword(await readPassword(options.passwordStdin));
-    return database.write(async (manager) => {
-      const account =
-        (await accountNamed(manager, options.account)) ??
-        (await saveAccount(manager, options.account));
-      const user = newUser({ username, accountId: account.id, roles });
-      setPassword(user, hash);
-      await saveUser(manager, user);
-      return `Added ${username} (id ${user.id}) to the account ${account.name}. ${rolesOf(user)}`;
-    });
-  });
+  return withDatabase(
+    async (database, { model, defaultRoles }) => {
+      const problem =
+        compileCheck(Field.username, 'username')(username) ??
+        compileCheck(Field.accountName, 'account name')(options.account);
+      if (problem) throw problem;
+      const names = options.roles === undefined ? defaultRoles : commaList(options.roles);
+      const roles = RespoClient.of(names, model);
+      const hash = await hashPassword(await readPassword(options.passwordStdin));
+      return database.write(async (manager) => {
+        const account =
+          (await accountNamed(manager, options.account)) ??
+          (await saveAccount(manager, options.account));
+        const user = newUser({ username, accountId: account.id, roles });
+        setPassword(user, hash);
+        await new Ledger(manager, model, null).add(user);
+        return `Added ${username} (id ${user.id}) to the account ${account.name}. ${rolesOf(user)}`;
+      });
+    },
+    { create: true },
+  );
 }
 
 /** `users delete`. */
 export function remove(username: string): Promise<void> {
-  return withDatabase((database) =>
-    database.write(async (manager) => {
-      const user = await find(manager, username);
-      await manager.delete(User, { id: user.id });
-      return `Deleted ${user.username}.`;
-    }),
-  );
+  return withUser(username, async (user, ledger) => {
+    await ledger.delete(user);
+    return `Deleted ${user.username}.`;
+  });
 }
 
 /** `users list`. */
@@ -90,8 +91,10 @@ export function changePassword(
   return withDatabase(async (database) => {
     await database.read((manager) => find(manager, username));
     const hash = await hashPassword(await readPassword(options.passwordStdin));
-    return change(database, username, (user) => {
+    return database.write(async (manager) => {
+      const user = await find(manager, username);
       setPassword(user, hash);
+      await saveUser(manager, user);
       return `Set the password of ${user.username}, and ended their logins.`;
     });
   });
@@ -99,34 +102,34 @@ export function changePassword(
 
 /** `users grant`. */
 export function grant(username: string, role: string): Promise<void> {
-  return withDatabase((database, { model }) =>
-    change(database, username, (user) =>
-      user.roles.addRole(role, model)
-        ? `Granted ${role} to ${user.username}. ${rolesOf(user)}`
-        : `${user.username} already holds ${role}.`,
-    ),
-  );
+  return withUser(username, async (user, ledger) => {
+    const { added } = await ledger.grant(user, role);
+    return added.length > 0
+      ? `Granted ${role} to ${user.username}. ${rolesOf(user)}`
+      : `${user.username} already holds ${role}.`;
+  });
 }
 
 /** `users revoke`. */
 export function revoke(username: string, role: string): Promise<void> {
-  return withDatabase((database, { model }) =>
-    change(database, username, (user) => {
-      const outcome = user.roles.removeRole(role, model)
+  return withUser(username, async (user, ledger, model) => {
+    const { removed } = await ledger.revoke(user, role);
+    const outcome =
+      removed.length > 0
         ? `Revoked ${role} from ${user.username}.`
         : `${user.username} was not granted ${role}.`;
-      const kept = model.isRole(role) && user.roles.hasRole(role, model);
-      return `${outcome}${kept ? ' They still have it through another role.' : ''} ${rolesOf(user)}`;
-    }),
-  );
+    const kept = model.isRole(role) && user.roles.hasRole(role, model);
+    return `${outcome}${kept ? ' They still have it through another role.' : ''} ${rolesOf(user)}`;
+  });
 }
 
 /** Runs a command, and prints its report once its changes are committed. */
 async function withDatabase(
   command: (database: Database, settings: Settings) => Promise<string>,
+  options = { create: false },
 ): Promise<void> {
   const settings = readSettings();
-  const database = await Database.open(settings.location);
+  const database = await Database.open(settings.location, options);
   try {
     console.log(await command(database, settings));
   } finally {
@@ -134,13 +137,15 @@ async function withDatabase(
   }
 }
 
-function change(database: Database, name: string, edit: (user: User) => string): Promise<string> {
-  return database.write(async (manager) => {
-    const user = await find(manager, name);
-    const report = edit(user);
-    await saveUser(manager, user);
-    return report;
-  });
+function withUser(
+  username: string,
+  change: (user: User, ledger: Ledger, model: RespoModel) => Promise<string>,
+): Promise<void> {
+  return withDatabase((database, { model }) =>
+    database.write(async (manager) =>
+      change(await find(manager, username), new Ledger(manager, model, null), model),
+    ),
+  );
 }
 
 async function find(manager: EntityManager, username: string): Promise<User> {

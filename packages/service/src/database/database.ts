@@ -15,13 +15,13 @@ export class Database {
     this.#engine = engine;
   }
 
-  /** Connects, and brings the schema up to date. */
-  static async open(location: Location): Promise<Database> {
+  /** Connects, and brings the schema up to date. Without `create`, the tables must be there. */
+  static async open(location: Location, { create }: { create: boolean }): Promise<Database> {
     let engine: Engine | undefined;
     try {
       engine = await (location.kind === 'sqlite'
-        ? openSqlite(location.file)
-        : openPostgres(location.url));
+        ? openSqlite(location.file, create)
+        : openPostgres(location.url, create));
       await engine.write(migrate, { patient: true });
       return new Database(engine);
     } catch (error) {

@@ -49,6 +49,35 @@ export class User {
   /** Random, and new with each password. Tokens and cookies carry it, and end when it changes. */
   @Column('text')
   stamp!: string;
+
+  /** The names as a search compares them. Empty in a row that release 0.1 has added since. */
+  @Column('text', { name: 'search_key', nullable: true, select: false })
+  searchKey?: string | null;
+}
+
+/** One change of a user's roles. It has no foreign key, so that it outlasts both users. */
+@Entity('respo_role_changes')
+@Index('respo_role_changes_user_id', ['userId', 'id'])
+export class RoleChange {
+  @PrimaryGeneratedColumn({ type: 'integer' })
+  id!: number;
+
+  @Column('integer', { name: 'user_id' })
+  userId!: number;
+
+  /** Who made it, or `null` for the command. */
+  @Column('integer', { name: 'by_id', nullable: true })
+  byId!: number | null;
+
+  /** In UTC, as ISO 8601. */
+  @Column('text')
+  at!: string;
+
+  @Column('simple-array')
+  added!: string[];
+
+  @Column('simple-array')
+  removed!: string[];
 }
 
 /** The key that signs tokens and cookies. */

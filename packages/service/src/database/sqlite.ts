@@ -4,18 +4,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource } from 'typeorm';
 import { createQueue } from '../queue.js';
 import type { Engine, Work } from './engine.js';
-import { SCHEMA } from './schema.js';
+import { noDatabase, SCHEMA } from './schema.js';
 
 /** The part of better-sqlite3's connection that is used here. */
 interface Connection {
   readonly inTransaction: boolean;
   exec(sql: string): void;
+  prepare(sql: string): { get(value: string): unknown };
   close(): void;
 }
 
-/** Opens an SQLite file, which it creates if need be and keeps to its owner. */
-export async function openSqlite(file: string): Promise<Engine> {
+/** Opens an SQLite file, and keeps it to its owner. Without `create`, it must be the service's. */
+export async function openSqlite(file: string, create: boolean): Promise<Engine> {
   const onDisk = file !== ':memory:';
+  if (!create && !existsSync(file)) throw noDatabase(file);
   if (onDisk) createPrivately(file);
   const dataSource = await new DataSource({
     ...SCHEMA,
@@ -23,8 +25,14 @@ export async function openSqlite(file: string): Promise<Engine> {
     database: file,
     prepareDatabase: async (connection: Connection) => {
       try {
+        const table = 'SELECT 1 FROM sqlite_master WHERE name = ?';
+        if (!create && !connection.prepare(table).get(SCHEMA.migrationsTableName)) {
+          throw noDatabase(file);
+        }
         await useDurableLog(connection);
         if (onDisk) keepPrivate(file);
+        // Up to 64 MiB. A search reads every user, at twice the cost if they do not fit.
+        connection.exec('PRAGMA cache_size = -65536');
       } catch (error) {
         connection.close();
         throw error;

@@ -2,17 +2,15 @@ import { bearer } from '@respo/http/bearer';
 import { createGuards, type Guards } from '@respo/http/fastify';
 import type { FastifyInstance, FastifyRequest, FastifySchema } from 'fastify';
 import { limitGuesses, type Guess } from '../auth/guess-limit.js';
+import { Logins } from '../auth/logins.js';
 import { Sessions } from '../auth/sessions.js';
 import { ALGORITHM } from '../auth/signing-key.js';
 import { userOfClaims } from '../auth/tokens.js';
 import type { User } from '../database/entities.js';
 import type { Permission } from '../policy.js';
-import { Problem } from '../problem.js';
+import { CHALLENGE, Problem } from '../problem.js';
 import type { Service } from '../service.js';
 import { Actor } from '../users/actor.js';
-import { userNamed } from '../users/store.js';
-
-const CHALLENGE = { 'www-authenticate': 'Bearer' };
 
 /** What a route asks of its caller: a permission, or only that they are logged in. */
 type Need = Permission | 'login';
@@ -21,15 +19,19 @@ type Guard = ReturnType<Guards<User>['requirePermission']>;
 
 /** Who is calling, and whether they may. */
 export class Access {
+  readonly logins: Logins;
   readonly sessions: Sessions;
+  /** The user of a request's token, or else of its cookie. */
+  readonly identify: (request: FastifyRequest) => Promise<User | undefined>;
   readonly #guards: Guards<User>;
 
   private constructor(
     app: FastifyInstance,
     private readonly service: Service,
-    private readonly guess: Guess,
+    guess: Guess,
   ) {
     const { model, issuer, audience } = service.settings;
+    this.logins = new Logins(service.database, guess);
     this.sessions = new Sessions(app, service);
     const byToken = bearer({
       key: service.keys.publicKey,
@@ -38,13 +40,16 @@ export class Access {
       audience,
       loadUser: (claims) => service.database.read((manager) => userOfClaims(manager, claims)),
     });
+    // Not any Authorization header: a proxy may ask browsers for one of its own.
+    this.identify = (request) =>
+      /^bearer\b/i.test(request.headers.authorization ?? '')
+        ? byToken(request)
+        : this.sessions.user(request);
     this.#guards = createGuards({
       model,
-      // Not any Authorization header: a proxy may ask browsers for one of its own.
-      getUser: (request: FastifyRequest) =>
-        /^bearer\b/i.test(request.headers.authorization ?? '')
-          ? byToken(request)
-          : this.sessions.user(request),
+      getUser: this.identify,
+      // To the route's error handler, which may answer with a page.
+      onDenied: ({ status, detail }) => Promise.reject(new Problem(status, detail)),
     });
   }
 
@@ -76,9 +81,9 @@ export class Access {
 
   /** Reads as the caller. */
   read<T>(request: FastifyRequest, work: (actor: Actor) => Promise<T>): Promise<T> {
-    const { database, settings } = this.service;
-    return database.read((manager) =>
-      work(new Actor(this.caller(request), manager, settings.model)),
+    const { service } = this;
+    return service.database.read((manager) =>
+      work(new Actor(this.caller(request), manager, service)),
     );
   }
 
@@ -89,29 +94,9 @@ export class Access {
     return this.service.database.write(async (manager) => {
       const user = await userOfClaims(manager, { sub: id, stamp });
       if (!user) throw new Problem(401, 'Your login has ended.', CHALLENGE);
-      const actor = new Actor(user, manager, this.service.settings.model);
+      const actor = new Actor(user, manager, this.service);
       if (need !== 'login') actor.require(need);
       return work(actor);
     });
-  }
-
-  /** The active user with this name and password. Every failure gets the same answer. */
-  async logIn(request: FastifyRequest, username: string, password: string): Promise<User> {
-    const found = await this.service.database.read((manager) => userNamed(manager, username));
-    const user = found?.active ? found : undefined;
-    const right = await this.guess(request, username, password, user?.passwordHash);
-    if (right && user) return user;
-    throw new Problem(401, 'The username or the password is wrong.', CHALLENGE);
-  }
-
-  /** Throws unless this is the caller's password. A wrong one counts like a failed login. */
-  async confirmPassword(request: FastifyRequest, password: string | undefined): Promise<void> {
-    if (password === undefined) {
-      throw new Problem(400, 'To change your own password, give "current_password" too.');
-    }
-    // By id, since a caller who could rename themselves would get a new allowance with each name.
-    const { id, passwordHash } = this.caller(request);
-    if (await this.guess(request, `\0${id}`, password, passwordHash)) return;
-    throw new Problem(403, '"current_password" is wrong.');
   }
 }

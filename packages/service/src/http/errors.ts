@@ -35,10 +35,18 @@ export function problemOf(error: Error, request: FastifyRequest): Problem {
 
 /** Answers any error as `application/problem+json`. */
 export function sendProblem(error: Error, request: FastifyRequest, reply: FastifyReply): void {
-  const problem = problemOf(error, request);
+  answerWith(reply, problemOf(error, request));
+}
+
+/** Sends a problem, with any `more` fields. */
+export function answerWith(reply: FastifyReply, problem: Problem, more?: object): void {
   // Fastify would hang up, and a client that is still sending would get a reset, not the answer.
   if (problem.status === 413) reply.removeHeader('connection');
-  reply.code(problem.status).headers(problem.headers).type(PROBLEM_TYPE).send(bodyOf(problem));
+  reply
+    .code(problem.status)
+    .headers(problem.headers)
+    .type(PROBLEM_TYPE)
+    .send(bodyOf(problem, more));
 }
 
 /** Answers a request that Node refused before Fastify saw it, and hangs up. */
@@ -55,12 +63,13 @@ export function refuseConnection({ code }: { code: string }, socket: Socket): vo
   socket.destroy();
 }
 
-function bodyOf({ status, message }: Problem): string {
+function bodyOf({ status, message }: Problem, more?: object): string {
   return JSON.stringify({
     type: 'about:blank',
     title: STATUS_CODES[status],
     status,
     detail: message,
+    ...more,
   });
 }
 

@@ -10,7 +10,7 @@ const tags = ['Accounts'];
 
 const AccountView = Type.Object(
   { id: Field.id, name: Field.accountName },
-  { description: 'The account' },
+  { title: 'Account', description: 'The account' },
 );
 const view = ({ id, name }: Account): Static<typeof AccountView> => ({ id, name });
 
@@ -43,7 +43,7 @@ export function accountRoutes(app: App, access: Access): void {
       tags,
       operationId: 'addAccount',
       summary: 'Add an account',
-      body: exactly({ name: Field.accountName }),
+      body: exactly({ name: Field.accountName }, 'NewAccount'),
       response: { 201: AccountView },
     }),
     async (request, reply) => {
@@ -61,7 +61,7 @@ export function accountRoutes(app: App, access: Access): void {
       operationId: 'changeAccount',
       summary: 'Rename an account',
       params: ById,
-      body: exactly({ name: Type.Optional(Field.accountName) }),
+      body: exactly({ name: Type.Optional(Field.accountName) }, 'AccountChange'),
       response: { 200: AccountView },
     }),
     (request) =>

@@ -7,11 +7,14 @@ import { exactly, names, pageOf, UserView, viewUser } from './shapes.js';
 
 const tags = ['Roles'];
 
-const Role = Type.Object({
-  name: Type.String({ examples: ['member'] }),
-  description: Type.Unsafe<string | null>({ type: ['string', 'null'] }),
-  permissions: names('account.read'),
-});
+const Role = Type.Object(
+  {
+    name: Type.String({ examples: ['member'] }),
+    description: Type.Unsafe<string | null>({ type: ['string', 'null'] }),
+    permissions: names('account.read'),
+  },
+  { title: 'Role' },
+);
 
 const CHANGES = [
   { method: 'PUT', operationId: 'grantRole', summary: 'Grant a role' },
@@ -53,8 +56,8 @@ export function roleRoutes(app: App, { settings: { model } }: Service, access: A
       handler: async (request) => {
         const { id, role } = request.params;
         const changed = await access.write(request, (actor) =>
-          actor.changeUser(id, ({ roles }) =>
-            method === 'PUT' ? roles.addRole(role, model) : roles.removeRole(role, model),
+          actor.changeUser(id, (user, ledger) =>
+            method === 'PUT' ? ledger.grant(user, role) : ledger.revoke(user, role),
           ),
         );
         return viewUser(changed);

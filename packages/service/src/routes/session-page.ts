@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { User } from '../database/entities.js';
+import { MIN_PASSWORD_LENGTH } from '../fields.js';
 
 const STYLE = `
 :root { color-scheme: light dark; --page: #f3f4f7; --card: #fff; --text: #1b1f2a; --soft: #596174;
@@ -13,6 +14,7 @@ body { margin: 0; min-height: 100vh; display: grid; place-items: center; padding
 main { width: 100%; max-width: 24rem; padding: 2rem; border-radius: .75rem; background: var(--card);
   box-shadow: 0 1px 2px #0002, 0 8px 28px #0001; overflow-wrap: anywhere; }
 h1 { margin: 0 0 1.25rem; font-size: 1.5rem; line-height: 1.25; }
+h2 { margin: 1.5rem 0 1rem; padding-top: 1.25rem; border-top: 1px solid var(--chip); font-size: 1.125rem; }
 label, dt { display: block; margin-bottom: .25rem; font-size: .875rem; font-weight: 600; }
 dt { color: var(--soft); }
 dd { margin: 0 0 1rem; }
@@ -25,8 +27,9 @@ button:hover { filter: brightness(1.1); }
 input:focus-visible { outline-offset: -1px; }
 .role { display: inline-block; margin: 0 .25rem .25rem 0; padding: .125rem .625rem;
   border-radius: 1rem; background: var(--chip); font-size: .875rem; }
-[role=alert] { margin: 0 0 1rem; padding: .625rem .75rem; border-radius: .5rem;
-  background: var(--bad-bg); color: var(--bad); font-size: .875rem; }
+[role=alert], [role=status] { margin: 0 0 1rem; padding: .625rem .75rem; border-radius: .5rem;
+  background: var(--chip); font-size: .875rem; }
+[role=alert] { background: var(--bad-bg); color: var(--bad); }
 footer { margin-top: 1.25rem; text-align: center; font-size: .875rem; }
 a { color: var(--accent); }
 `;
@@ -41,12 +44,24 @@ export const PAGE_HEADERS = {
   'referrer-policy': 'same-origin',
 };
 
-/** The login form, with the reason why the last try failed. */
-export function loginPage(prefix: string, error?: string, username = ''): string {
+/** What a page shows beside its forms. */
+interface View {
+  /** Why the last try failed. */
+  readonly error?: string;
+  readonly username?: string;
+  /** The path to go on to. */
+  readonly next?: string | undefined;
+  /** Whether the password has just been changed. */
+  readonly changed?: boolean;
+}
+
+/** The login form. */
+export function loginPage(prefix: string, { error, username = '', next }: View): string {
   return page(
     'Log in',
     `${error ? alert(error) : ''}
 <form method="post" action="${escape(prefix)}/session">
+${next ? `<input type="hidden" name="next" value="${escape(next)}">` : ''}
 <label for="username">Username</label>
 <input id="username" name="username" value="${escape(username)}" autocomplete="username" autocapitalize="none" spellcheck="false" required${username ? '' : ' autofocus'}>
 <label for="password">Password</label>
@@ -56,17 +71,31 @@ export function loginPage(prefix: string, error?: string, username = ''): string
   );
 }
 
-/** Who is logged in, and the way out. */
-export function loggedInPage(prefix: string, user: User): string {
+/** Who is logged in, the way out, and the form for a new password. */
+export function loggedInPage(prefix: string, user: User, { error, next, changed }: View): string {
   const roles = user.roles.roles.map((role) => `<span class="role">${escape(role)}</span>`);
   return page(
     'You are logged in',
-    `<dl>
+    `${error ? alert(error) : ''}
+${changed ? '<p role="status">Your password is changed, and your other logins have ended.</p>' : ''}
+<dl>
 <dt>Username</dt><dd>${escape(user.username)}</dd>
 ${user.fullName ? `<dt>Name</dt><dd>${escape(user.fullName)}</dd>` : ''}
 <dt>Roles</dt><dd>${roles.join(' ') || 'None'}</dd>
 </dl>
+${next ? `<p><a href="${escape(next)}">Continue</a></p>` : ''}
 ${logoutForm(prefix)}
+<h2>Change your password</h2>
+<form method="post" action="${escape(prefix)}/session/password">
+<input hidden autocomplete="username" value="${escape(user.username)}">
+<label for="current_password">Current password</label>
+<input id="current_password" name="current_password" type="password" autocomplete="current-password" required>
+<label for="password">New password</label>
+<input id="password" name="password" type="password" autocomplete="new-password" minlength="${MIN_PASSWORD_LENGTH}" required>
+<label for="repeated">Once more</label>
+<input id="repeated" name="repeated" type="password" autocomplete="new-password" required>
+<button type="submit">Change password</button>
+</form>
 <footer><a href="${escape(prefix)}/docs">Explore the API</a></footer>`,
   );
 }

@@ -1,24 +1,46 @@
 import type { FastifyRequest } from 'fastify';
 import { Type } from 'typebox';
 import { refuseCrossSiteWrite } from '../auth/cross-site.js';
+import { localPath } from '../auth/local-path.js';
+import { hashPassword } from '../auth/passwords.js';
+import type { User } from '../database/entities.js';
 import { Field } from '../fields.js';
 import type { Access } from '../http/access.js';
 import type { App } from '../http/app.js';
 import { problemOf, sendProblem } from '../http/errors.js';
+import { Problem } from '../problem.js';
 import type { Service } from '../service.js';
+import { setPassword } from '../users/store.js';
 import { failedLogoutPage, loggedInPage, loginPage, PAGE_HEADERS } from './session-page.js';
 import { exactly } from './shapes.js';
 
 const tags = ['Login'];
 const toPage = { 303: Type.Null({ description: 'On to the login page' }) };
+const consumes = ['application/x-www-form-urlencoded', 'application/json'];
+
+// Of no type, and beside any other field: a link that is wrong must still lead to the form.
+const next = Type.Optional(
+  Type.Unknown({ description: 'A path of this origin, to go to after the login' }),
+);
+const querystring = Type.Object({ next });
+
+/** Where a request wants to go after the login, if it may. */
+function nextOf({ body, query }: FastifyRequest): string | undefined {
+  return localPath(fieldOf(body, 'next') ?? fieldOf(query, 'next'));
+}
+
+function fieldOf(input: unknown, name: string): unknown {
+  return (input as Record<string, unknown> | null | undefined)?.[name];
+}
 
 /** The login page, and the routes that set and end its cookie. */
 export function sessionRoutes(app: App, { prefix }: Service, access: Access): void {
   const page = `${prefix}/session`;
 
   const errorHandler = showErrorOn((message, request) => {
-    const typed = (request.body as { username?: unknown } | null | undefined)?.username;
-    return loginPage(prefix, message, typeof typed === 'string' ? typed : '');
+    const typed = fieldOf(request.body, 'username');
+    const username = typeof typed === 'string' ? typed : '';
+    return loginPage(prefix, { error: message, username, next: nextOf(request) });
   });
 
   const show = {
@@ -26,12 +48,16 @@ export function sessionRoutes(app: App, { prefix }: Service, access: Access): vo
     operationId: 'showLoginPage',
     summary: 'The login page',
     produces: ['text/html'],
+    querystring,
     response: { 200: Type.String({ description: 'The form, or who is logged in' }) },
   };
   app.get('/session', { schema: show, errorHandler }, async (request, reply) => {
     const user = await access.sessions.user(request);
     reply.headers(PAGE_HEADERS);
-    return user ? loggedInPage(prefix, user) : loginPage(prefix);
+    const changed = fieldOf(request.query, 'changed') !== undefined;
+    // No redirect for somebody who is logged in: a page that sends the forbidden here would loop.
+    const view = { next: nextOf(request), changed };
+    return user ? loggedInPage(prefix, user, view) : loginPage(prefix, view);
   });
 
   const begin = {
@@ -39,16 +65,56 @@ export function sessionRoutes(app: App, { prefix }: Service, access: Access): vo
     operationId: 'beginSession',
     summary: 'Get a cookie',
     description: 'The cookie works in place of a token.',
-    consumes: ['application/x-www-form-urlencoded', 'application/json'],
-    body: exactly({ username: Field.text, password: Field.password }),
-    response: toPage,
+    consumes,
+    querystring,
+    body: exactly({ username: Field.text, password: Field.password, next }),
+    response: { 303: Type.Null({ description: 'On to `next`, or to the login page' }) },
   };
   app.post('/session', { schema: begin, errorHandler }, async (request, reply) => {
     refuseCrossSiteWrite(request);
-    const user = await access.logIn(request, request.body.username, request.body.password);
+    const user = await access.logins.logIn(request, request.body.username, request.body.password);
     await access.sessions.begin(reply, user);
-    return reply.redirect(page, 303);
+    return reply.redirect(nextOf(request) ?? page, 303);
   });
+
+  const change = access.route('login', {
+    tags,
+    operationId: 'changeSessionPassword',
+    summary: 'Change your password, and get a new cookie',
+    description: 'It ends your other cookies, and your tokens.',
+    consumes,
+    body: exactly({
+      current_password: Field.password,
+      password: Field.newPassword,
+      repeated: Type.Optional(Field.password),
+    }),
+    response: toPage,
+  });
+  const onRefusal = showErrorOn((error, request, status) => {
+    const { user } = request as { user?: User };
+    return user && status !== 401
+      ? loggedInPage(prefix, user, { error })
+      : loginPage(prefix, { error });
+  });
+  app.post(
+    '/session/password',
+    { ...change, errorHandler: (...failure) => onRefusal(...failure) },
+    async (request, reply) => {
+      refuseCrossSiteWrite(request);
+      const { current_password: current, password, repeated = password } = request.body;
+      if (repeated !== password) throw new Problem(400, 'The two new passwords differ.');
+      const caller = access.caller(request);
+      if (!(await access.logins.confirm(request, caller, current))) {
+        throw new Problem(403, 'The current password is wrong.');
+      }
+      const hash = await hashPassword(password);
+      const changed = await access.write(request, (actor) =>
+        actor.changeUser(caller.id, (user) => void setPassword(user, hash)),
+      );
+      await access.sessions.begin(reply, changed);
+      return reply.redirect(`${page}?changed`, 303);
+    },
+  );
 
   const end = { tags, operationId: 'endSession', summary: 'End the cookie', response: toPage };
   // The login form would suggest that the logout had worked.
@@ -62,11 +128,15 @@ export function sessionRoutes(app: App, { prefix }: Service, access: Access): vo
 
 /** An error handler that gives a browser a page with the reason, and a program the usual problem. */
 function showErrorOn(
-  render: (message: string, request: FastifyRequest) => string,
+  render: (message: string, request: FastifyRequest, status: number) => string,
 ): typeof sendProblem {
   return (error, request, reply) => {
     if (!request.headers.accept?.includes('text/html')) return sendProblem(error, request, reply);
     const { status, headers, message } = problemOf(error, request);
-    reply.code(status).headers(headers).headers(PAGE_HEADERS).send(render(message, request));
+    reply
+      .code(status)
+      .headers(headers)
+      .headers(PAGE_HEADERS)
+      .send(render(message, request, status));
   };
 }

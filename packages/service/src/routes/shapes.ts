@@ -10,9 +10,12 @@ import {
 import type { User } from '../database/entities.js';
 import { Field, MAX_ID } from '../fields.js';
 
-/** An object with these fields and no others. */
-export function exactly<Fields extends TProperties>(fields: Fields): TObject<Fields> {
-  return Type.Object(fields, { additionalProperties: false });
+/** An object with these fields and no others. A `title` names it in the OpenAPI document. */
+export function exactly<Fields extends TProperties>(
+  fields: Fields,
+  title?: string,
+): TObject<Fields> {
+  return Type.Object(fields, { additionalProperties: false, ...(title && { title }) });
 }
 
 /** One page of a list, and the length of the whole. */
@@ -21,7 +24,10 @@ export function pageOf<Item extends TSchema>(
 ): TObject<{ items: TArray<Item>; total: TInteger }> {
   return Type.Object(
     { items: Type.Array(item), total: Type.Integer({ examples: [1] }) },
-    { description: 'The items, and how many there are in all' },
+    {
+      title: `${(item as { title?: string }).title}Page`,
+      description: 'The items, and how many there are in all',
+    },
   );
 }
 
@@ -49,7 +55,7 @@ export const UserView = Type.Object(
     account_id: Field.id,
     roles: names('member'),
   },
-  { description: 'The user' },
+  { title: 'User', description: 'The user' },
 );
 
 /** The fields of a user that may leave the service. */
@@ -62,4 +68,21 @@ export function viewUser(user: User): Static<typeof UserView> {
     account_id: user.accountId,
     roles: user.roles.toJSON(),
   };
+}
+
+/** The body of an error. */
+export const ProblemView = Type.Object(
+  {
+    type: Type.String({ examples: ['about:blank'] }),
+    title: Type.String({ examples: ['Bad Request'] }),
+    status: Type.Integer({ examples: [400] }),
+    detail: Type.String(),
+  },
+  { title: 'Problem' },
+);
+
+/** The answers of a route that are errors. */
+export function refusals(schema: object = ProblemView): { default: object } {
+  const description = 'A refusal, whose `detail` names the cause';
+  return { default: { description, content: { 'application/problem+json': { schema } } } };
 }

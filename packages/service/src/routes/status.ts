@@ -9,7 +9,7 @@ const tags = ['Service'];
 export function statusRoutes(app: App, { keys, database }: Service): void {
   const KeySet = Type.Object(
     { keys: Type.Array(Type.Object({}, { additionalProperties: true })) },
-    { description: 'A JSON Web Key Set' },
+    { title: 'KeySet', description: 'A JSON Web Key Set' },
   );
   const keySet = {
     tags,

@@ -1,14 +1,14 @@
 import { RespoClient } from '@respo/core';
-import { HasPermission, HasRole } from '@respo/typeorm';
 import type { FastifyRequest } from 'fastify';
 import { Type, type Static } from 'typebox';
-import { And, type FindOptionsWhere } from 'typeorm';
 import { hashPassword } from '../auth/passwords.js';
-import { User } from '../database/entities.js';
+import type { User } from '../database/entities.js';
 import { Field } from '../fields.js';
 import type { Access } from '../http/access.js';
 import type { App } from '../http/app.js';
+import { Problem } from '../problem.js';
 import type { Service } from '../service.js';
+import { listUsers } from '../users/list.js';
 import { newUser, setPassword } from '../users/store.js';
 import { ById, exactly, names, pageOf, paging, UserView, viewUser } from './shapes.js';
 
@@ -27,22 +27,27 @@ const standing = {
 const confirmation = { current_password: Type.Optional(Field.password) };
 const examples = [{ full_name: 'Ada Lovelace' }];
 
-const OwnChange = { ...exactly({ ...profile, ...confirmation }), examples };
-const Change = { ...exactly({ ...profile, ...standing, ...confirmation }), examples };
-const NewUser = exactly({
-  ...profile,
-  ...standing,
-  username: Field.username,
-  password: Field.newPassword,
-});
+const OwnChange = { ...exactly({ ...profile, ...confirmation }, 'OwnChange'), examples };
+const Change = { ...exactly({ ...profile, ...standing, ...confirmation }, 'UserChange'), examples };
+const NewUser = exactly(
+  {
+    ...profile,
+    ...standing,
+    username: Field.username,
+    password: Field.newPassword,
+  },
+  'NewUser',
+);
 const Me = Type.Object(
   { ...UserView.properties, permissions: names('account.read') },
-  { description: 'The user, with all that their roles grant' },
+  { title: 'Me', description: 'The user, with all that their roles grant' },
 );
 const Filter = exactly({
   ...paging,
   role: Type.Optional(Field.text),
   permission: Type.Optional(Field.text),
+  q: Type.Optional(Field.text),
+  account_id: Type.Optional(Field.id),
 });
 
 /** `/users/me`, `/users` and `/users/:id`. */
@@ -59,14 +64,6 @@ export function userRoutes(app: App, { settings, prefix }: Service, access: Acce
     user.accountId = change.account_id ?? user.accountId;
     if (change.full_name !== undefined) user.fullName = change.full_name;
     if (hash !== undefined) setPassword(user, hash);
-    if (change.roles) {
-      // A stored name that the policy lacks may stay, so that a list can be sent back as it came.
-      const isStale = (name: string): boolean =>
-        !model.isRole(name) && user.roles.roles.includes(name);
-      const roles = new RespoClient(change.roles.filter(isStale));
-      for (const name of change.roles) if (!isStale(name)) roles.addRole(name, model);
-      user.roles = roles;
-    }
   }
 
   async function update(
@@ -74,14 +71,21 @@ export function userRoutes(app: App, { settings, prefix }: Service, access: Acce
     id: number,
     change: Static<typeof Change>,
   ): Promise<User> {
-    if (change.password !== undefined && id === access.caller(request).id) {
-      await access.confirmPassword(request, change.current_password);
+    const caller = access.caller(request);
+    if (change.password !== undefined && id === caller.id) {
+      if (change.current_password === undefined) {
+        throw new Problem(400, 'To change your own password, give "current_password" too.');
+      }
+      if (!(await access.logins.confirm(request, caller, change.current_password))) {
+        throw new Problem(403, '"current_password" is wrong.');
+      }
     }
     const hash = change.password === undefined ? undefined : await hashPassword(change.password);
     return access.write(request, (actor) =>
-      actor.changeUser(id, (user) => {
+      actor.changeUser(id, (user, ledger) => {
         if (change.roles) actor.require('user.grant');
         apply(user, change, hash);
+        return change.roles && ledger.replace(user, change.roles);
       }),
     );
   }
@@ -116,22 +120,14 @@ export function userRoutes(app: App, { settings, prefix }: Service, access: Acce
       tags,
       operationId: 'listUsers',
       summary: 'List users',
-      description: '`role` and `permission` keep those who hold it, also through another role.',
+      description:
+        '`role` and `permission` keep those who hold it, also through another role. `q` is part of a username or a full name, in any letter case.',
       querystring: Filter,
       response: { 200: pageOf(UserView) },
     }),
     (request) =>
-      access.read(request, async ({ manager, onlyAccount }) => {
-        const { skip, limit, role, permission } = request.query;
-        const filters = [
-          ...(role === undefined ? [] : [HasRole(role, model)]),
-          ...(permission === undefined ? [] : [HasPermission(permission, model)]),
-        ];
-        const where: FindOptionsWhere<User> = {};
-        if (onlyAccount !== undefined) where.accountId = onlyAccount;
-        if (filters.length > 0) where.roles = And(...filters);
-        const options = { where, order: { id: 'ASC' as const }, skip, take: limit };
-        const [users, total] = await manager.findAndCount(User, options);
+      access.read(request, async (actor) => {
+        const [users, total] = await listUsers(actor, request.query, model);
         return { items: users.map(viewUser), total };
       }),
   );
@@ -149,12 +145,13 @@ export function userRoutes(app: App, { settings, prefix }: Service, access: Acce
     async (request, reply) => {
       const { body } = request;
       const hash = await hashPassword(body.password);
-      const added = await access.write(request, (actor) => {
+      const added = await access.write(request, async (actor) => {
         if (body.roles) actor.require('user.grant');
-        const roles = RespoClient.of(settings.defaultRoles, model);
+        const roles = RespoClient.of(body.roles ?? settings.defaultRoles, model);
         const user = newUser({ username: body.username, accountId: actor.user.accountId, roles });
         apply(user, body, hash);
-        return actor.saveUser(user);
+        await actor.addUser(user);
+        return user;
       });
       reply.code(201).header('location', `${prefix}/users/${added.id}`);
       return viewUser(added);

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
 import { Account, User } from '../database/entities.js';
 import { Problem, quote } from '../problem.js';
-import { nameKey } from './name-key.js';
+import { nameKey, searchKey } from './name-key.js';
 
 /** The user of this name, in any letter case. */
 export function userNamed(manager: EntityManager, username: string): Promise<User | null> {
@@ -32,6 +32,9 @@ export async function saveUser(manager: EntityManager, user: User): Promise<User
     throw new Problem(409, `The username ${quote(user.username)} is taken.`);
   }
   user.nameKey = nameKey(user.username);
+  if (!holder || holder.fullName !== user.fullName) {
+    user.searchKey = searchKey(user.username, user.fullName ?? '');
+  }
   return manager.save(user);
 }
 

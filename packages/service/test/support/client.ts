@@ -55,3 +55,9 @@ export function failureOf(promise) {
     (error) => error,
   );
 }
+
+/** The arguments of a call that sends these fields as a form. */
+export function form(fields, headers = {}) {
+  const type = { 'content-type': 'application/x-www-form-urlencoded' };
+  return [new URLSearchParams(fields).toString(), { ...type, ...headers }];
+}

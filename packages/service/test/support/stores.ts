@@ -67,6 +67,7 @@ export async function createStore(kind, later) {
     snapshot: async () => ({
       users: await query('SELECT * FROM respo_users ORDER BY id'),
       accounts: await query('SELECT * FROM respo_accounts ORDER BY id'),
+      history: await query('SELECT * FROM respo_role_changes ORDER BY id'),
     }),
   };
 }
