@@ -8,14 +8,14 @@ describe('getting started', function () {
   before(() => (parent = new Project()));
   after(() => parent.remove());
 
-  it('works as written, with tarballs of this build and the driver already built', () => {
+  it('works as written for each ORM, with tarballs of this build and the drivers already built', () => {
     pack(new Project(parent.path('respo')), WORKSPACES);
     followGettingStarted(parent, { linkDriver: true });
   });
 
   it('has no step that neither this test nor "npm run test:git" follows', () => {
-    expect(STEPS.join(' ')).to.equal(
-      'pack install respo.yml create main.ts tsconfig.json run output git',
+    expect(STEPS.join(', ')).to.equal(
+      'pack, install, install for Sequelize, respo.yml, create, main.ts, sequelize-main.ts, tsconfig.json, run, output, git',
     );
   });
 });
