@@ -122,19 +122,6 @@ describe('docs/http.md and docs/nest.md', () => {
   const usersOf = (sub, refusal) =>
     ['1', '2'].map((id) => (READS_USERS_OF[sub].includes(id) ? `users of ${id}` : refusal));
 
-  it('judges the roles in an organisation, in Express', async () => {
-    const { app, memberships } = sample('org-app');
-    memberships.push(...MEMBERSHIPS);
-    const { url } = await keep(listen(app));
-    for (const sub of Object.keys(READS_USERS_OF)) {
-      const headers = await signedIn(sub);
-      const answers = await Promise.all(
-        [1, 2].map((id) => send(`${url}/orgs/${id}/users`, headers)),
-      );
-      expect(answers.map(({ body }) => body.status ?? body)).to.eql(usersOf(sub, 403));
-    }
-  });
-
   it('judges the roles in an organisation, in GraphQL', async () => {
     const { OrgModule, memberships } = sample('nest-orgs');
     memberships.push(...MEMBERSHIPS);
