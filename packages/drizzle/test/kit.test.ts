@@ -105,7 +105,9 @@ describeOnDatabases('drizzle-kit', (database) => {
     expect(kit('push', '--url', url)).to.include('Changes applied');
     await expectOurTable();
     const second = kit('push', '--url', url, '--verbose');
-    if (kind !== 'mysql') return void expect(second).to.include('No changes detected');
+    const isMariadb =
+      kind === 'mysql' && /MariaDB/.test((await app.sql('SELECT VERSION() AS v'))[0].v);
+    if (!isMariadb) return void expect(second).to.include('No changes detected');
     // There drizzle-kit misreads the default of any TEXT column, such as `note`, and sets it again.
     expect(second.match(/^ALTER .*/gm).filter((sql) => !sql.includes('`name`'))).to.have.members(
       [
