@@ -6,7 +6,7 @@ import { expect } from 'chai';
 import { codeBlocks } from '../../../test/support/markdown';
 import { skip } from '../../../test/support/skip';
 import { connectTo } from './support/client';
-import { BIN, launch } from './support/command';
+import { BIN, launch, run } from './support/command';
 import { populated } from './support/mounted';
 import { cleanUp, createFolder, createStore, PASSWORD } from './support/stores';
 
@@ -64,6 +64,8 @@ describe('docs/service.md', () => {
   it('shows the built-in policy as it is', async () => {
     const shown = compilePolicy(titled('respo.yml'));
     const { as } = await populated('sqlite', later);
+    const { loadPolicy } = require('../dist/cjs/policy.js');
+    expect(loadPolicy().toJSON().assigns).to.deep.equal(shown.toJSON().assigns).and.have.length(4);
     const { items } = (await (await as('member'))('GET /roles')).body;
     expect(items.map(({ name, permissions }) => [name, permissions])).to.deep.equal(
       shown.roles.map((role) => [
@@ -81,8 +83,24 @@ describe('docs/service.md', () => {
     later(() => rmSync(folder, { recursive: true }));
     const database = JSON.stringify(join(folder, 'accounts.sqlite'));
     writeFileSync(join(folder, 'app.ts'), titled('app.ts').replace("'accounts.sqlite'", database));
-    const { app } = require(join(folder, 'app.ts'));
+    const app = await require(join(folder, 'app.ts')).createApp();
     later(() => app.close());
-    expect((await app.inject('/auth/health')).json()).to.deep.equal({ status: 'ok' });
+    const env = { DATABASE_URL: JSON.parse(database) };
+    for (const role of ['manager', 'member']) {
+      await run(['users', 'add', role, '--roles', role, '--password-stdin'], {
+        env,
+        input: PASSWORD,
+      });
+    }
+    const { location } = (await app.inject('/team?page=2')).headers;
+    async function visitAs(username) {
+      const { headers } = await app.inject().post(location).body({ username, password: PASSWORD });
+      expect(headers.location).to.equal('/team?page=2');
+      const cookie = headers['set-cookie'].split(';')[0];
+      const { statusCode, body } = await app.inject({ url: headers.location, headers: { cookie } });
+      return [statusCode, body];
+    }
+    expect(await visitAs('manager')).to.deep.equal([200, 'Hello, manager']);
+    expect(await visitAs('member')).to.deep.equal([403, 'This needs the permission "user.read".']);
   });
 });

@@ -37,7 +37,8 @@ export async function openPostgres(url: string, create: boolean): Promise<Engine
    * perhaps in a transaction. Ending it fails the query, and the pool discards it.
    */
   function giveUp(client: Connection): void {
-    const goodbye = Promise.allSettled([client.end(), endBackend(url, client.processID)]);
+    void client.end();
+    const goodbye = Promise.allSettled([endBackend(url, client.processID)]);
     goodbyes.add(goodbye);
     void goodbye.then(() => goodbyes.delete(goodbye));
   }
