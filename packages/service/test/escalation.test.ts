@@ -1,7 +1,7 @@
 import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { mount, SERVICE_PERMISSIONS } from './support/mounted';
+import { mount, SERVICE_PERMISSIONS, WRITES } from './support/mounted';
 import { cleanUp, createStore, KINDS, PASSWORD } from './support/stores';
 
 /** Roles that overlap, with no order among them. It is also the test's own account of who has what. */
@@ -111,13 +111,7 @@ for (const kind of KINDS) {
         numRuns: 16,
         endOnFailure: true,
       });
-      for (const route of [
-        'POST /users',
-        'PATCH /users/:id',
-        'DELETE /users/:id',
-        'PUT /users/:id/roles/:role',
-        'DELETE /users/:id/roles/:role',
-      ]) {
+      for (const route of WRITES) {
         expect([...outcomes]).to.include.members(['changed', 403, 404].map((o) => `${route} ${o}`));
       }
     });

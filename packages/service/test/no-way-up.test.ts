@@ -1,7 +1,7 @@
 import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { mount, SERVICE_PERMISSIONS } from './support/mounted';
+import { mount, SERVICE_PERMISSIONS, WRITES } from './support/mounted';
 import { cleanUp, createStore, KINDS, PASSWORD } from './support/stores';
 
 const ROLES = ['r0', 'r1', 'r2', 'r3', 'r4', 'r5'];
@@ -181,13 +181,7 @@ for (const kind of KINDS) {
           numRuns: Number(process.env.RESPO_RUNS ?? 12),
           endOnFailure: true,
         });
-        for (const route of [
-          'POST /users',
-          'PATCH /users/:id',
-          'DELETE /users/:id',
-          'PUT /users/:id/roles/:role',
-          'DELETE /users/:id/roles/:role',
-        ]) {
+        for (const route of WRITES) {
           expect([...outcomes]).to.include.members(['done', 403, 404].map((o) => `${route} ${o}`));
         }
       });

@@ -42,3 +42,12 @@ export const SERVICE_PERMISSIONS = [
   ...['read', 'write', 'grant', 'escalate'].map((action) => `user.${action}`),
   ...['read', 'write', 'any'].map((action) => `account.${action}`),
 ];
+
+/** The routes by which one user changes another. */
+export const WRITES = [
+  'POST /users',
+  'PATCH /users/:id',
+  'DELETE /users/:id',
+  'PUT /users/:id/roles/:role',
+  'DELETE /users/:id/roles/:role',
+];
