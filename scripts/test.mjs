@@ -5,6 +5,7 @@ import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, rmSync } fr
 import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { Progress } from './test/progress.mjs';
 import { findMysql, findPostgres } from './test/servers.mjs';
 import { findSuites } from './test/suites.mjs';
 import { root } from './workspaces.mjs';
@@ -22,6 +23,7 @@ for (const path of paths.filter((path) => !existsSync(path))) {
 
 const suites = findSuites(paths);
 const scratch = mkdtempSync(join(tmpdir(), 'respo-test-'));
+const progress = new Progress(suites.length);
 const interrupt = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupt.abort());
 
@@ -39,10 +41,17 @@ function coverageOf(suite) {
 
 /** Runs one suite to its end, and returns its counts. A process that dies counts as a failure. */
 async function run(suite, index, servers) {
-  const [counts, log] = ['json', 'log'].map((ending) => join(scratch, `${index}.${ending}`));
+  const [counts, log, marks] = ['json', 'log', 'marks'].map((ending) =>
+    join(scratch, `${index}.${ending}`),
+  );
   const output = suites.length > 1 ? openSync(log, 'w') : undefined;
   const started = Date.now();
-  const reporter = ['--reporter', './scripts/test/reporter.cjs', '-O', `counts=${counts}`];
+  const reporter = [
+    '--reporter',
+    './scripts/test/reporter.cjs',
+    '-O',
+    `counts=${counts},marks=${marks}`,
+  ];
   const strict = process.env.CI ? ['--forbid-only'] : [];
   const child = spawn(
     process.execPath,
@@ -60,7 +69,9 @@ async function run(suite, index, servers) {
       signal: interrupt.signal,
     },
   );
+  progress.start(suite.name, marks);
   const [status, signal] = await once(child, 'exit').catch((error) => [null, error.message]);
+  progress.end(suite.name);
   if (output !== undefined) {
     closeSync(output);
     console.log(`\n${suite.name}\n${readFileSync(log, 'utf8')}`);
@@ -87,6 +98,8 @@ try {
   mysql = await findMysql();
   console.log(`Postgres: ${postgres.source}\nMariaDB or MySQL: ${mysql.source}`);
   const servers = { POSTGRES_URL: postgres.url, MYSQL_URL: mysql.url };
+  // A suite that runs alone prints each test as it ends.
+  if (suites.length > 1) setInterval(() => console.log(String(progress)), 15_000).unref();
   const queue = suites.entries();
   const worker = async () => {
     for (const [index, suite] of queue) results[index] = await run(suite, index, servers);
