@@ -1,34 +1,41 @@
-// Lets `npm start`, `npm test` and the like work alone on a fresh clone: installs, if need be, and builds.
-import { spawnSync } from 'node:child_process';
-import { existsSync, rmSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
-import { readJson, root } from './workspaces.mjs';
+// npm run set-up [-- GOAL]
+// Lets each npm script work alone on a fresh clone: installs what its goal needs, if that is missing, and builds.
+import { buildDrivers } from './set-up/drivers.mjs';
+import { install, isInstalled } from './set-up/install.mjs';
+import { linkTools, SHARED } from './set-up/link-tools.mjs';
+import { node } from './set-up/run.mjs';
 
-function run(...args) {
-  // Standard output is left to the command that the user asked for.
-  const { status } = spawnSync(process.execPath, args, { cwd: root, stdio: ['ignore', 2, 2] });
-  if (status !== 0) process.exit(status ?? 1);
+function installRoot() {
+  if (!isInstalled('.')) install('.', 'the ORMs and what the build needs: about half a minute');
 }
 
-// npm writes this file last, so an interrupted install is done again.
-if (!existsSync(new URL('../node_modules/.package-lock.json', import.meta.url))) {
-  console.error(
-    'Installing. The two SQLite drivers take a few minutes if they have to be compiled.',
-  );
-  run(process.env.npm_execpath, 'ci', '--include=dev');
+function example() {
+  installRoot();
+  node('scripts/build.mjs', 'core', 'typeorm', 'sequelize', 'drizzle');
 }
 
-// better-sqlite3 12 aborts the process once it is compiled for Node 24.19 or later (nodejs/node#65446).
-// Version 13 does not run on Node 20, so the lockfile cannot have it.
-const driver = join(root, 'node_modules/better-sqlite3');
-if (
-  parseInt(process.versions.node) >= 24 &&
-  parseInt(readJson('node_modules/better-sqlite3/package.json').version) < 13
-) {
-  const prefix = join(root, '.cache/driver');
-  run(process.env.npm_execpath, 'install', '--prefix', prefix, 'better-sqlite3@13');
-  rmSync(driver, { recursive: true });
-  symlinkSync(join(prefix, 'node_modules/better-sqlite3'), driver, 'junction');
+function tools() {
+  installRoot();
+  if (!isInstalled('test', SHARED)) install('test', 'the test tools: a minute or two');
+  linkTools();
+  node('scripts/build.mjs');
 }
 
-run('scripts/build.mjs');
+function drivers() {
+  tools();
+  buildDrivers();
+}
+
+function tests() {
+  const first = isInstalled('test', SHARED) ? '' : ', after about 4 minutes to install and build';
+  console.error(`All the tests take about 13 minutes on 2 cores${first}.`);
+  drivers();
+}
+
+const GOALS = { example, tools, drivers, tests };
+const [goal = 'drivers'] = process.argv.slice(2);
+if (!Object.hasOwn(GOALS, goal)) {
+  console.error(`The goals are ${Object.keys(GOALS).join(', ')}.`);
+  process.exit(2);
+}
+GOALS[goal]();

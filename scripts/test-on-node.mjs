@@ -33,8 +33,8 @@ function test() {
   for (const file of execFileSync('git', list, { cwd: root, encoding: 'utf8' }).split('\0')) {
     if (file && existsSync(join(root, file))) cpSync(join(root, file), join(copy, file));
   }
-  if (!npm(copy, 'ci', '--include=dev', '--ignore-scripts', ...quiet)) return false;
-  const hasDrivers = npm(copy, 'rebuild', 'better-sqlite3', 'sqlite3');
+  if (!npm(copy, 'run', 'set-up', '--', 'tools')) return false;
+  const hasDrivers = npm(copy, 'run', 'set-up');
 
   const chosen = paths.length > 0 || hasDrivers ? paths : WITHOUT_DRIVERS;
   const running = execFileSync('node', ['--version'], { env, encoding: 'utf8' }).trim();
@@ -42,7 +42,7 @@ function test() {
   console.log(
     `Node ${running}: the SQLite drivers ${drivers}. Tests: ${chosen.join(' ') || 'all'}`,
   );
-  return npm(copy, 'test', '--', ...chosen);
+  return npm(copy, 'test', '--ignore-scripts', '--', ...chosen);
 }
 
 try {

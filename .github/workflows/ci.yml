@@ -52,6 +52,7 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
+          cache-dependency-path: '**/package-lock.json'
       - run: bash .ci/run
 
   windows:
@@ -65,10 +66,11 @@ jobs:
         with:
           node-version: 22
           cache: npm
+          cache-dependency-path: '**/package-lock.json'
       # These tests need no server, and only one of the native drivers.
-      - run: npm ci --ignore-scripts
+      - run: npm run set-up -- tools
       - run: npm rebuild better-sqlite3
-      - run: npm run build
+        working-directory: test
       - run: npx mocha --exit --forbid-only --recursive packages/core/test packages/cli/test
 
   # The adapters patch their ORMs, so a new release of one can break them with no commit of ours.
@@ -103,8 +105,8 @@ jobs:
         with:
           node-version: 24
           cache: npm
-      - run: npm ci
+          cache-dependency-path: '**/package-lock.json'
       - run: npm update typeorm sequelize sequelize-typescript
       - run: npm ls typeorm sequelize sequelize-typescript
-      - run: npm run build
+      - run: npm run set-up
       - run: node scripts/test.mjs test/adapters packages/sequelize/test

@@ -19,27 +19,35 @@ describe('npm start', () => {
       encoding: 'utf8',
     });
 
-  function usersPrinted(...args) {
+  /** The lines that each ORM prints. They must be the same, but for Drizzle's refusal. */
+  function storyOf(...args) {
     const { status, stdout, stderr } = start(...args);
     expect({ status, stderr }).to.deep.equal({ status: 0, stderr: '' });
-    const [, typeorm, ...others] = stdout.split(/\n(?:TypeORM|Sequelize|Drizzle)\n/);
-    expect(others).to.eql([typeorm, typeorm]);
-    return [...typeorm.matchAll(/stored as '(.*)'\n +may: (.*)/g)].map((match) => match.slice(1));
+    const [typeorm, sequelize, drizzle] = ['TypeORM', 'Sequelize', 'Drizzle'].map((orm) =>
+      new RegExp(`^${orm}\n((?:  .*\n)+)`, 'm').exec(stdout)[1].match(/(?<=^.{10}).*/gm),
+    );
+    expect(drizzle.splice(-4, 1)[0]).to.include('is refused (ERR_RESPO_UNSAFE_SAVE)');
+    expect([sequelize, drizzle]).to.deep.equal([typeorm, typeorm]);
+    return typeorm;
   }
 
   it('is a program that passes the type checker', () => {
     expect(typeErrors([join(ROOT, 'docs/examples/first-day.ts')])).to.deep.equal([]);
   });
 
-  it("stores and reads the example's roles through each ORM", () => {
-    const admin =
-      'post.create, post.read, post.update, user.all, user.read_all, user.read_basic, user.update';
-    expect(usersPrinted()).to.deep.equal([
-      ['admin', admin],
-      ['auditor', 'user.read_all, user.read_basic'],
-      ['default', 'post.read, user.read_basic'],
-      ['pro_user', 'post.create, post.read, user.read_basic'],
-      ['admin,default', admin],
+  it('shows the stored roles, a yes, a no, a filter and a stale save, through each ORM', () => {
+    expect(storyOf()).to.deep.equal([
+      "ada's roles are one text column, which holds 'default,admin'.",
+      'That allows post.create, post.read, post.update, user.all, user.read_all, user.read_basic, user.update.',
+      "bob's roles are one text column, which holds 'default'.",
+      'That allows post.read, user.read_basic.',
+      'May ada post.create? Yes.',
+      'May bob post.create? No.',
+      'Who may post.create? One SQL query finds ada.',
+      "ada loses admin, but a copy that was loaded earlier still has 'default,admin'.",
+      'The stale copy gets a new email, and is saved.',
+      "The row has ada@example.com and 'default': admin is not back.",
+      'May ada post.create? No.',
     ]);
   });
 
@@ -48,10 +56,19 @@ describe('npm start', () => {
       join(folder, 'one.yml'),
       'permissions: [a.b]\nroles: [{ name: c, permissions: [a.b] }]',
     );
-    expect(usersPrinted('one.yml').slice(0, 2)).to.deep.equal([
-      ['c', 'a.b'],
-      ['', 'nothing'],
+    expect(storyOf('one.yml')).to.include.members([
+      "ada's roles are one text column, which holds 'c'.",
+      'That allows nothing.',
+      'May ada a.b? Yes.',
+      "The row has ada@example.com and '': c is not back.",
     ]);
+  });
+
+  it('says so if a policy allows nothing', () => {
+    writeFileSync(join(folder, 'none.yml'), 'permissions: [a.b]\nroles: [{ name: c }]');
+    const { status, stdout } = start('none.yml');
+    expect(status).to.equal(0);
+    expect(stdout).to.include('No role has a permission');
   });
 
   for (const [name, text, message] of [
@@ -78,13 +95,18 @@ describe('npm start', () => {
       it(`prints what the roles of ${name} may do`, () => {
         writeFileSync(join(folder, 'real.yml'), readRealFile(`${name}.yml`));
         const expected = JSON.parse(readRealFile(`${name}.expected.json`));
-        const users = usersPrinted('real.yml');
-        expect(users).to.have.length(5);
-        for (const [cell, may] of users) {
+        const story = storyOf('real.yml').join('\n');
+        const users = [...story.matchAll(/holds '(.*)'\.\nThat allows (.*)\./g)];
+        expect(users).to.have.length(2);
+        const [ada, bob] = users.map(([, cell, may]) => {
           const all = [...new Set(cell.split(',').flatMap((role) => expected[role]))].sort();
           const more = all.length > 8 ? ` and ${all.length - 8} more` : '';
           expect(may).to.equal((all.slice(0, 8).join(', ') || 'nothing') + more);
-        }
+          return all;
+        });
+        const [, permission] = /May ada (.*)\? Yes\.\nMay bob \1\? No\./.exec(story);
+        expect(ada).to.include(permission);
+        expect(bob).not.to.include(permission);
       });
   });
 });

@@ -12,6 +12,6 @@ describe('README.md', () => {
       .map((line) => /^npm (\w+) *(#|$)/.exec(line)[1]);
     const { scripts } = JSON.parse(read('package.json'));
     expect(names).to.eql(['start', 'test']);
-    for (const name of names) expect(scripts[`pre${name}`]).to.equal('node scripts/set-up.mjs');
+    for (const name of names) expect(scripts[`pre${name}`]).to.match(/^node scripts\/set-up\.mjs /);
   });
 });

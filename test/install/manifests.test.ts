@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
+import { readdirSync, readFileSync, realpathSync, existsSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import ts from 'typescript';
@@ -41,7 +41,47 @@ describe('the manifests', () => {
     });
   }
 
-  it('the lockfile names no registry, so that it installs from any', () => {
-    expect(read('package-lock.json').match(/"resolved": "\w+:.*/g)).to.equal(null);
+  for (const file of ['package-lock.json', 'test/package-lock.json']) {
+    it(`${file} names no registry, so that it installs from any`, () => {
+      expect(read(file).match(/"resolved": "\w+:.*/g)).to.equal(null);
+    });
+  }
+
+  it('an install of the root has nothing to compile', () => {
+    const withScript = Object.entries(JSON.parse(read('package-lock.json')).packages)
+      .filter(([, { hasInstallScript, os }]) => hasInstallScript && !os)
+      .map(([path]) => path);
+    // Its script only checks the binary that npm has installed.
+    expect(withScript).to.deep.equal(['node_modules/esbuild']);
+  });
+});
+
+describe('the installed packages', () => {
+  const tools = Object.keys(manifestOf('test').devDependencies);
+
+  /** Where Node finds a package from a folder. Not every package lets `require` resolve a file of it. */
+  const find = (name, folder) =>
+    createRequire(join(ROOT, folder, 'package.json'))
+      .resolve.paths(name)
+      .map((modules) => join(modules, name))
+      .filter((path) => existsSync(path))
+      .map((path) => realpathSync(path))[0];
+
+  it('are one copy of each tool and ORM, for the packages, the tests and the other tools', () => {
+    const differing = [...tools, 'sequelize', 'sequelize-typescript'].filter((name) => {
+      const copies = new Set(['.', 'test', ...WORKSPACES].map((folder) => find(name, folder)));
+      return copies.size > 1 || copies.has(undefined);
+    });
+    expect(differing).to.deep.equal([]);
+  });
+
+  it('have, for a tool that the root installs too, the same major version in both lockfiles', () => {
+    const [ofRoot, ofTools] = ['.', 'test'].map((folder) => {
+      const { packages } = JSON.parse(read(folder, 'package-lock.json'));
+      return (name) => /^(0\.)?\d+/.exec(packages[`node_modules/${name}`]?.version)?.[0];
+    });
+    expect(tools.filter((name) => ofRoot(name) && ofRoot(name) !== ofTools(name))).to.deep.equal(
+      [],
+    );
   });
 });

@@ -1,7 +1,7 @@
 // Builds the files of the page on Next.js with its current release, and runs them.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect } from 'chai';
@@ -58,9 +58,13 @@ describe('docs/next.md', function () {
     ]);
     // Already built. It is copied, since the bundler follows no link out of a project.
     for (const name of ['better-sqlite3', 'bindings', 'file-uri-to-path']) {
-      cpSync(join(ROOT, 'node_modules', name), project.path('node_modules', name), {
-        recursive: true,
-      });
+      cpSync(
+        realpathSync(join(ROOT, 'test/node_modules', name)),
+        project.path('node_modules', name),
+        {
+          recursive: true,
+        },
+      );
     }
     project.run('npx', ['--no', '--', 'respo', 'create', '--out', 'lib/respo-model.ts']);
     project.run(process.execPath, [NEXT, 'build'], { env });

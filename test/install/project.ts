@@ -31,7 +31,8 @@ export const entriesOf = (...folders) =>
 export const USER_ENV = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|INIT_CWD|NODE_PATH)/.test(name),
+      ([name]) =>
+        !/^(npm_(package|lifecycle|config_(local_prefix|loglevel))|INIT_CWD|NODE_PATH)/.test(name),
     ),
   ),
   PATH: process.env.PATH.split(delimiter)

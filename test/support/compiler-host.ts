@@ -1,6 +1,6 @@
 import { resolve, sep } from 'node:path';
 
-const INSTALLED = ['../../node_modules', '../legacy/node_modules'].map(
+const INSTALLED = ['../../node_modules', '../node_modules', '../legacy/node_modules'].map(
   (folder) => resolve(__dirname, folder) + sep,
 );
 const parsed = new Map();
