@@ -19,7 +19,7 @@ describe('docs/architecture.md', () => {
 describe('the manual', () => {
   it('names only npm scripts that exist', () => {
     const { scripts } = JSON.parse(read('package.json'));
-    const named = PAGES.flatMap((page) => [...read(page).matchAll(/npm run ([a-z][\w:]*)/g)]);
+    const named = PAGES.flatMap((page) => [...read(page).matchAll(/npm run ([a-z][\w:-]*)/g)]);
     expect(named.map(([, name]) => name).filter((name) => !(name in scripts))).to.deep.equal([]);
   });
 });
