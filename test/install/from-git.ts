@@ -117,7 +117,9 @@ describe('from a clone', function () {
         expect(output).to.include(`${manifestOf(folder).name}@9.0.0`);
         expect(manifestOf(clone.path(folder)).version).to.equal('9.0.0');
       }
-      expect(manifestOf(clone.path('packages/cli')).dependencies['@respo/core']).to.equal('^9.0.0');
+      expect(manifestOf(clone.path('packages/cli')).dependencies['@respo/core']).to.equal('9.0.0');
+      const { packages } = require(clone.path('package-lock.json'));
+      expect(packages['packages/cli'].dependencies['@respo/core']).to.equal('9.0.0');
       expect(requests.filter((method) => method !== 'GET')).to.deep.equal([]);
       expect(git('show-ref')).to.equal(before);
     });

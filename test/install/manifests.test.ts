@@ -23,8 +23,11 @@ describe('the manifests', () => {
   for (const folder of ['.', ...WORKSPACES]) {
     const { name, version, dependencies, peerDependencies } = manifestOf(folder);
 
-    it(`${name} has the version that lerna has`, () => {
+    it(`${name} has the version that lerna has, and needs exactly that of our other packages`, () => {
       expect(version).to.equal(JSON.parse(read('lerna.json')).version);
+      for (const [other, range] of Object.entries(dependencies)) {
+        if (other.startsWith('@respo/')) expect(range, other).to.equal(version);
+      }
     });
 
     it(`${name} declares every package that its code and types import`, () => {
