@@ -1,5 +1,5 @@
 /**
- * Rows of bits in one array. A row is a list of pointers to blocks of 256 bits, and all empty blocks
+ * Rows of bits in one array. A row is a list of pointers to blocks of 1,024 bits, and all empty blocks
  * are the same one, so a row takes room for what is set in it and not for the width of the table.
  * A row is known by its offset. Row 0 is empty.
  */
@@ -9,35 +9,39 @@ export class BitRows {
   #used: number;
 
   constructor(width: number) {
-    this.#pointers = (width >> 8) + 1;
+    this.#pointers = (width >> 10) + 1;
     // These zeros serve as row 0 and as the empty block.
-    this.#words = new Int32Array((this.#used = this.#pointers + 8));
+    this.#words = new Int32Array((this.#used = this.#pointers + 32));
   }
 
   /** Adds a row in which these bits are set. */
   add(bits: readonly number[]): number {
     const row = this.#take(this.#pointers);
     for (const bit of bits) {
-      const pointer = row + (bit >> 8);
-      const block = this.#words[pointer] || this.#take(8);
+      const pointer = row + (bit >> 10);
+      const block = this.#words[pointer] || this.#take(32);
       this.#words[pointer] = block;
-      this.#words[block + ((bit >> 5) & 7)]! |= 1 << bit;
+      this.#words[block + ((bit >> 5) & 31)]! |= 1 << bit;
     }
     return row;
   }
 
-  /** One bit of a row, as 0 or 1. */
-  get(row: number, bit: number): number {
-    return (this.#words[this.#words[row + (bit >> 8)]! + ((bit >> 5) & 7)]! >> bit) & 1;
+  /** Whether a bit is set in any of three rows. Reading empty ones costs less than a loop whose length the CPU cannot guess. */
+  has(bit: number, row1: number, row2: number, row3: number): boolean {
+    const words = this.#words;
+    return !!(
+      (words[words[row1 + (bit >> 10)]! + ((bit >> 5) & 31)]! |
+        words[words[row2 + (bit >> 10)]! + ((bit >> 5) & 31)]! |
+        words[words[row3 + (bit >> 10)]! + ((bit >> 5) & 31)]!) &
+      (1 << bit)
+    );
   }
 
   #take(count: number): number {
     const start = this.#used;
-    if ((this.#used += count) > this.#words.length) {
-      const words = new Int32Array(this.#used * 2);
-      words.set(this.#words);
-      this.#words = words;
-    }
+    const words = this.#words;
+    if ((this.#used += count) > words.length)
+      (this.#words = new Int32Array(this.#used * 2)).set(words);
     return start;
   }
 }

@@ -41,9 +41,9 @@ export let showCell: (client: RespoClient, cell: string) => void;
  * Defining one is too slow to do for each row that is loaded.
  * @internal
  */
-export function pinOrigin(client: RespoClient, origin: Origin): void {
+export const pinOrigin = (client: RespoClient, origin: Origin): void => {
   Reflect.defineProperty(client, '~pin', { configurable: true, value: () => origin });
-}
+};
 
 /**
  * What `new RespoClient()` takes for its argument. See `withoutBlanks`.
@@ -62,11 +62,9 @@ const UNTOUCHED: PropertyDescriptor = {
 };
 
 /** The cell that a client keeps for speed, unless it is a Proxy, a clone, or was edited through a Proxy. */
-let keptCell: (client: RespoClient) => ParsedCell | false | undefined;
+let keptCell: (client: RespoClient) => ParsedCell | undefined;
 
-function cellIn(client: RespoClient): ParsedCell {
-  return keptCell(client) || parseCell(client['stored']);
-}
+const cellIn = (client: RespoClient): ParsedCell => keptCell(client) ?? parseCell(client['stored']);
 
 /** Roles in any form, or none. */
 type Roles = RespoClient | string | readonly string[] | null | undefined;
@@ -76,7 +74,6 @@ export class RespoClient {
   /** The stored form, and all that a client is. A Proxy or a clone has none of the private fields. */
   declare private stored: string;
   #cell: ParsedCell | undefined;
-  #roles: readonly string[] | undefined;
   readonly #tracker: Origin | undefined;
   /** @internal */
   declare '~pin'?: () => Origin;
@@ -85,14 +82,14 @@ export class RespoClient {
     brand(this, 'RespoClient');
     // An edit through a Proxy leaves a pin. Without one, a check is spared the comparison.
     keptCell = (client) =>
-      #cell in client && (!client['~pin'] || client.#cell?.tidy === client.stored) && client.#cell;
+      #cell in client && (!client['~pin'] || client.#cell?.tidy === client.stored)
+        ? client.#cell
+        : undefined;
     showCell = (client, text) => {
       const cell = parseCell(text);
       // In this order, a frozen client throws before it changes.
       client.stored = cell.tidy;
-      if (!(#cell in client)) return;
-      client.#cell = cell;
-      client.#roles = undefined;
+      if (#cell in client) client.#cell = cell;
     };
   }
 
@@ -106,7 +103,11 @@ export class RespoClient {
   constructor(stored: unknown = fallback[0], tracker?: Origin) {
     this.#tracker = tracker;
     if (stored === undefined) Object.defineProperty(this, 'stored', UNTOUCHED);
-    else this.stored = (this.#cell = parseCell(cellOf(stored ?? ''))).tidy;
+    // `cellOf` takes a string too, but is too long for V8 to inline with a check.
+    else
+      this.stored = (this.#cell = parseCell(
+        typeof stored === 'string' ? stored : cellOf(stored),
+      )).tidy;
   }
 
   /**
@@ -134,20 +135,18 @@ export class RespoClient {
 
   /** A new client, tied to no row, with the roles of all these. It checks them against no model. */
   static union(...all: readonly Roles[]): RespoClient {
-    return new RespoClient(all.map((roles) => cellOf(roles ?? '')).join());
+    return new RespoClient(all.map(cellOf).join());
   }
 
   /** The names as held, in stored order. */
   get roles(): readonly string[] {
-    return keptCell(this)
-      ? (this.#roles ??= Object.freeze(this.toJSON()))
-      : Object.freeze(this.toJSON());
+    return Object.freeze(cellIn(this).roles);
   }
 
   /** Adds a role. Returns `false` if it is already held directly; throws if a constraint forbids it. */
   addRole<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
-    if (this.hasRole(role, model, { direct: true })) return false;
     const lookup = lookupOf(model);
+    if (lookup.resolve(this.roles).includes(lookup.role(role))) return false;
     lookup.checkConstraints(role, this.roles);
     change(this, [...this.roles, role], { role, add: true, lookup });
     return true;
@@ -237,20 +236,19 @@ export class RespoClient {
 
   /** The names, so that an entity's JSON shows an array. */
   toJSON(): string[] {
-    const { tidy } = cellIn(this);
-    return tidy ? tidy.split(',') : [];
+    return [...this.roles];
   }
 
   /** The names as held, for `for...of`, a spread or a GraphQL list. */
   [Symbol.iterator](): IterableIterator<string> {
-    return this.roles[Symbol.iterator]();
+    return this.roles.values();
   }
 
   // Stryker disable next-line StringLiteral: it cannot put a switch into the name of a method.
   /** @internal */
   '~origin'(): Origin {
     return (
-      (#tracker in this && this.#tracker) ||
+      (#cell in this && this.#tracker) ||
       this['~pin']?.() ||
       (keptCell(this)
         ? {}
@@ -270,18 +268,18 @@ export class RespoClient {
 }
 
 /** Gives a client other roles, and tells its row or notes the edit. */
-function change(client: RespoClient, names: readonly string[], edit: Edit | false): void {
+const change = (client: RespoClient, names: readonly string[], edit: Edit | false): void => {
   const origin = client['~origin']();
   showCell(client, names.join());
   if (origin.edited) return origin.edited(edit, client);
   origin.edits?.push(edit);
   pinOrigin(client, origin);
-}
+};
 
-function listOf<Name>(roles: readonly Name[]): readonly Name[] {
+const listOf = <Name>(roles: readonly Name[]): readonly Name[] => {
   if (Array.isArray(roles)) return roles as readonly Name[];
   throw new RespoError(
     'ERR_RESPO_INVALID_VALUE',
     `Expected an array of roles; found ${show(roles)}.`,
   );
-}
+};

@@ -1,8 +1,7 @@
 import { BitRows } from './bit-rows.js';
-import { splitCell } from './cell.js';
-import { RespoError, show } from './errors.js';
+import { countBefore } from './count-before.js';
+import { RespoError, show, type RespoErrorCode } from './errors.js';
 import type { ModelData } from './model-data.js';
-import { NameIndex } from './name-index.js';
 import { nearestName } from './nearest-name.js';
 import { unpack } from './packed-set.js';
 import type { ParsedCell } from './parsed-cell.js';
@@ -11,40 +10,55 @@ let lookups = 0;
 
 /** A model's names and sets, indexed. Every rule about what a name means is answered here. */
 export class Lookup {
-  readonly #id = ++lookups;
-  readonly #roles: NameIndex;
-  readonly #permissions: NameIndex;
+  readonly #roles: Map<unknown, number>;
   readonly #formerNames: Map<string, number>;
   /** A row for each role that was asked about: a bit for each permission, then `roleBit`s, then `assignBit`s. */
   readonly #bits: BitRows;
+  readonly #id = ++lookups;
   readonly #rows: number[] = [];
+  /**
+   * The index of each permission that was asked about. V8 finds a literal in a bare object quicker than in
+   * a `Map`, and indexing them all ahead would nearly double the time to open a large model. A new name falls
+   * through to the Proxy, which keeps the search out of the code that V8 makes for a check.
+   */
+  readonly #asked = Object.create(
+    new Proxy(Object.create(null), {
+      get: (_, name: string): number =>
+        (this.#asked[name] = this.isPermission(name)
+          ? countBefore(this.data.permissions, name)
+          : this.#unknown('permission', name)),
+    }),
+  ) as Record<string, number>;
 
   declare readonly data: ModelData;
 
   constructor(data: ModelData) {
     this.data = data;
-    this.#roles = new NameIndex(data.roles);
-    this.#permissions = new NameIndex(data.permissions);
+    this.#roles = new Map(data.roles.map((name, role) => [name, role]));
     this.#formerNames = new Map(data.formerNames);
     this.#bits = new BitRows(this.assignBit(data.roles.length));
   }
 
   isRole(name: unknown): boolean {
-    return this.#roles.get(name) !== undefined;
+    return this.#roles.has(name);
   }
 
   isPermission(name: unknown): boolean {
-    return this.#permissions.get(name) !== undefined;
+    return (
+      typeof name === 'string' &&
+      this.data.permissions[countBefore(this.data.permissions, name)] === name
+    );
   }
 
   /** The index of a role that the program names. */
   role(name: unknown): number {
-    return this.#roles.get(name) ?? this.#unknown('ROLE', name, this.data.roles);
+    return this.#roles.get(name) ?? this.#unknown('role', name);
   }
 
   /** The index of a permission that the program names. */
   permission(name: unknown): number {
-    return this.#permissions.get(name) ?? this.#unknown('PERMISSION', name, this.data.permissions);
+    // As a key, `['user.read']` would be turned into the name.
+    return typeof name === 'string' ? this.#asked[name]! : this.#unknown('permission', name);
   }
 
   /** The index of the role that a stored name stands for, if any. */
@@ -54,7 +68,7 @@ export class Lookup {
 
   /** The roles that stored names stand for. */
   resolve(names: readonly string[]): number[] {
-    return names.map((name) => this.stored(name)).filter((role) => role !== undefined);
+    return names.flatMap((name) => this.stored(name) ?? []);
   }
 
   /** Today's name for a stored one. An unknown name stays as it is. */
@@ -75,19 +89,13 @@ export class Lookup {
   /** Whether any role of a cell has a bit. Every check of a client comes here. */
   has(cell: ParsedCell, bit: number): boolean {
     if (cell.lookup !== this.#id) this.#bind(cell);
-    // Reading three rows, empty ones too, costs less than a loop whose length the CPU cannot guess.
-    let found =
-      this.#bits.get(cell.row1, bit) |
-      this.#bits.get(cell.row2, bit) |
-      this.#bits.get(cell.row3, bit);
-    // `for...of` would make this too long for V8 to inline.
-    for (let i = 0; cell.rows && i < cell.rows.length; i++)
-      found |= this.#bits.get(cell.rows[i]!, bit);
-    return found === 1;
+    return cell.rows
+      ? cell.rows.some((row) => this.#bits.has(bit, row, 0, 0))
+      : this.#bits.has(bit, cell.row1, cell.row2, cell.row3);
   }
 
   grants(role: number, permission: number): boolean {
-    return this.#bits.get(this.#row(role), permission) === 1;
+    return this.#bits.has(permission, this.#row(role), 0, 0);
   }
 
   /** Whether `role` is `other` or includes it. */
@@ -128,29 +136,34 @@ export class Lookup {
     }
   }
 
-  #bind(cell: ParsedCell): void {
-    const rows = this.resolve(splitCell(cell.tidy)).map((role) => this.#row(role));
-    [cell.row1 = 0, cell.row2 = 0, cell.row3 = 0] = rows;
-    cell.rows = rows.length > 3 && rows.slice(3);
-    cell.lookup = this.#id;
+  /** The row of a role, or the empty one for a name that is no role. */
+  #row(role: number | undefined): number {
+    return role === undefined
+      ? 0
+      : (this.#rows[role] ||= this.#bits.add([
+          ...unpack(this.data.grants[role]!),
+          ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
+          ...unpack(this.data.assigns?.[role] ?? '').map((other) => this.assignBit(other)),
+        ]));
   }
 
-  #row(role: number): number {
-    return (this.#rows[role] ||= this.#bits.add([
-      ...unpack(this.data.grants[role]!),
-      ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
-      ...unpack(this.data.assigns?.[role] ?? '').map((other) => this.assignBit(other)),
-    ]));
-  }
-
-  #unknown(kind: 'ROLE' | 'PERMISSION', name: unknown, names: readonly string[]): never {
-    const nearest = typeof name === 'string' && nearestName(this.current(name), names);
-    const noun = kind.toLowerCase();
+  #unknown(noun: 'role' | 'permission', name: unknown): never {
+    const nearest =
+      typeof name === 'string' && nearestName(this.current(name), this.data[`${noun}s`]);
     throw new RespoError(
-      `ERR_RESPO_UNKNOWN_${kind}`,
+      `ERR_RESPO_UNKNOWN_${noun.toUpperCase()}` as RespoErrorCode,
       Array.isArray(name)
         ? `Expected one ${noun}; found a list.`
         : `Unknown ${noun} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
     );
+  }
+
+  #bind(cell: ParsedCell): void {
+    const rows = cell.roles.map((name) => this.#row(this.stored(name)));
+    cell.row1 = rows[0] ?? 0;
+    cell.row2 = rows[1] ?? 0;
+    cell.row3 = rows[2] ?? 0;
+    cell.rows = rows.length > 3 && rows;
+    cell.lookup = this.#id;
   }
 }

@@ -50,7 +50,7 @@ const FIELDS = [
  * wrong answer that no check of the shape could see. It finds accidents; it is no signature.
  * From format 2 on, the array starts with the format. An absent field is left out of it.
  */
-export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
+export const checksumOf = (data: Omit<ModelData, 'checksum'>): number => {
   const text = JSON.stringify(
     [data.format > 1 && data.format, ...FIELDS.map((field) => data[field])].filter(
       (value) => value,
@@ -59,10 +59,10 @@ export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
   let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return hash >>> 0;
-}
+};
 
 /** Returns a copy of `input` that shares nothing with it, or throws if it is not whole. */
-export function readModelData(input: unknown): ModelData {
+export const readModelData = (input: unknown): ModelData => {
   const format = (input as { format?: unknown } | undefined)?.format;
   let problem = 'is damaged';
   if (format === 1 || format === 2) {
@@ -87,8 +87,6 @@ export function readModelData(input: unknown): ModelData {
     'ERR_RESPO_MODEL_FORMAT',
     `The compiled model ${problem}. Run "respo create" again.`,
   );
-}
+};
 
-function copy(value: unknown): unknown {
-  return Array.isArray(value) ? value.map(copy) : value;
-}
+const copy = (value: unknown): unknown => (Array.isArray(value) ? value.map(copy) : value);

@@ -11,6 +11,9 @@ import { nearestName } from './nearest-name.js';
  */
 export let lookupOf: (model: RespoModel) => Lookup;
 
+/** Our own model for each that another copy of this package made, whose indexes we cannot share. */
+const twins = new WeakMap<object, RespoModel>();
+
 /** A compiled policy: its names, and what each role grants. It never changes. */
 export class RespoModel<Role extends string = string, Permission extends string = string> {
   /** Every role, sorted. */
@@ -27,7 +30,12 @@ export class RespoModel<Role extends string = string, Permission extends string 
     brand(this, 'RespoModel');
     lookupOf = (model) => {
       try {
-        return (#lookup in model ? model : twinOf(model)).#lookup;
+        return (
+          #lookup in model
+            ? model
+            : (twins.get(model) ??
+              twins.set(model, RespoModel.fromJSON((model as RespoModel).toJSON())).get(model)!)
+        ).#lookup;
       } catch {
         throw new RespoError('ERR_RESPO_USAGE', `Expected a RespoModel; found ${show(model)}.`);
       }
@@ -35,10 +43,9 @@ export class RespoModel<Role extends string = string, Permission extends string 
   }
 
   private constructor(input: unknown) {
-    const data = readModelData(input);
-    this.#lookup = new Lookup(data);
-    this.roles = Object.freeze(data.roles) as readonly Role[];
-    this.permissions = Object.freeze(data.permissions) as readonly Permission[];
+    this.#lookup = new Lookup(readModelData(input));
+    this.roles = Object.freeze(this.#lookup.data.roles) as readonly Role[];
+    this.permissions = Object.freeze(this.#lookup.data.permissions) as readonly Permission[];
     Object.freeze(this);
   }
 
@@ -101,15 +108,7 @@ export class RespoModel<Role extends string = string, Permission extends string 
   }
 }
 
-const twins = new WeakMap<object, RespoModel>();
-
-/** Our own model for one that another copy of this package made, whose indexes we cannot share. */
-function twinOf(model: RespoModel): RespoModel {
-  return twins.get(model) ?? twins.set(model, RespoModel.fromJSON(model.toJSON())).get(model)!;
-}
-
-function constants<Name extends string>(names: readonly Name[]): Constants<Name> {
-  return Object.freeze(
+const constants = <Name extends string>(names: readonly Name[]): Constants<Name> =>
+  Object.freeze(
     Object.fromEntries(names.map((name) => [constantOf(name), name])),
   ) as Constants<Name>;
-}

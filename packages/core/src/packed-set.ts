@@ -5,7 +5,7 @@
 export type PackedSet = string;
 
 /** The indexes in a set, ascending. */
-export function unpack(set: PackedSet): number[] {
+export const unpack = (set: PackedSet): number[] => {
   const bytes = atob(set);
   const indexes: number[] = [];
   for (let i = 0, index = 0; i < bytes.length;) {
@@ -15,7 +15,7 @@ export function unpack(set: PackedSet): number[] {
     index = end;
   }
   return indexes;
-}
+};
 
 /** Packs a bitmap in which index `i` is bit `i & 7` of byte `i >> 3`. */
 export function pack(bitmap: Uint8Array): PackedSet {

@@ -3,17 +3,18 @@ import { compilePolicy, definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { describeWithRealPolicies, readRealFile } from '../../../test/support/real-policies';
+import { refusal } from './site-model';
 
 // Enough permissions for several blocks of bits, and enough roles for cells of more than three.
 const ROLES = Array.from({ length: 9 }, (_, index) => `role_${index}`);
 const PERMISSIONS = Array.from(
-  { length: 600 },
-  (_, index) => `c.p${String(index).padStart(3, '0')}`,
+  { length: 1100 },
+  (_, index) => `c.p${String(index).padStart(4, '0')}`,
 );
 const formerName = (role) => `old_${role}`;
 
 /** Policies of many widths that share their names, so that an answer from the wrong one shows. */
-const policies = fc.constantFrom(1, 31, 246, 247, 254, 255, 256, 600).chain((width) => {
+const policies = fc.constantFrom(1, 31, 600, 1014, 1015, 1022, 1023, 1024, 1100).chain((width) => {
   const permissions = PERMISSIONS.slice(0, width);
   const some = fc.uniqueArray(fc.constantFrom(...permissions), { maxLength: 12 });
   const role = (name, index) =>
@@ -110,6 +111,19 @@ describe('the fast paths', () => {
       holds,
     );
     fc.assert(property, { seed: 1, numRuns: 80, endOnFailure: true });
+  });
+
+  it('take a permission that is named like a member or an index of an object for any other', () => {
+    const odd = ['__proto__', 'constructor', 'toString', 'length', '0', '4294967294'];
+    const roles = odd.map((name, index) => ({ name: `r${index}`, permissions: [name] }));
+    const model = definePolicy({ permissions: odd, roles });
+    for (const { name, permissions } of [...roles, ...roles]) {
+      const client = new RespoClient(name);
+      expect(odd.filter((asked) => client.hasPermission(asked, model))).to.eql(permissions);
+      for (const unknown of ['valueOf', '1', 0, ['0']]) {
+        refusal('UNKNOWN_PERMISSION', () => client.hasPermission(unknown, model));
+      }
+    }
   });
 });
 

@@ -1,13 +1,28 @@
 import { RespoClient } from '@respo/core';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
+import fc from 'fast-check';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { lookupOf } from '../dist/cjs/model.js';
 import { parseCell } from '../dist/cjs/parsed-cell.js';
 import { siteModel } from './site-model';
 
-const overflow = () => parseCell('x'.repeat(2 ** 22));
+/** Reads a cell until it comes from the cache, which lets some misses pass. */
+function kept(text) {
+  for (let tries = 0, last; tries < 100; tries++) {
+    const cell = parseCell(text);
+    if (cell === last) return cell;
+    last = cell;
+  }
+  return undefined;
+}
+
+/** Empties the cache, with a cell that is too large for it. */
+function overflow() {
+  const [marker, large] = [kept('marker'), 'x'.repeat(2 ** 21)];
+  while (parseCell('marker') === marker) parseCell(large);
+}
 
 function collectGarbage() {
   setFlagsFromString('--expose-gc');
@@ -27,16 +42,34 @@ describe('the cache of cells', () => {
     });
   });
 
-  it('holds tens of thousands of cells, and lets go when there are too many', () => {
-    const first = parseCell('admin');
-    for (let n = 0; n < 50_000; n++) parseCell(`role_${n}`);
-    expect(parseCell('admin')).to.equal(first);
-    for (let n = 50_000; n < 60_000; n++) parseCell(`role_${n}`);
-    expect(parseCell('admin')).not.to.equal(first);
+  it('reads any text as the naive reference does, from the cache or not', () => {
+    const entry = fc.string({ unit: fc.constantFrom(...'aab  \t\xa0é'), maxLength: 3 });
+    const entries = fc.oneof(fc.array(entry), fc.shuffledSubarray([...'abcdefghijk', 'a', 'a b']));
+    const holds = (list) => {
+      const names = [...new Set(list.map((name) => name.replace(/^ +| +$/g, '')).filter(Boolean))];
+      for (const { tidy, roles } of [parseCell(list.join()), kept(list.join())]) {
+        expect([tidy, roles]).to.eql([names.join(), names]);
+      }
+    };
+    fc.assert(fc.property(entries, holds), { seed: 1, numRuns: 2000 });
+  });
+
+  it('takes in tens of thousands of cells, and lets go when there are too many', () => {
+    const first = kept('the_first_cell');
+    for (let n = 0; n < 20_000; n++) expect(kept(`role_${n}`)).to.be.an('object');
+    expect(parseCell('the_first_cell')).to.equal(first);
+    for (let n = 20_000; n < 30_000; n++) kept(`role_${n}`);
+    expect(parseCell('the_first_cell')).not.to.equal(first);
+  });
+
+  it('keeps few of the cells that come only once', () => {
+    const cells = Array.from({ length: 100_000 }, (_, n) => parseCell(`role_${n}`));
+    const found = cells.filter((cell) => parseCell(cell.text) === cell);
+    expect(found.length).to.be.within(1000, 15_000);
   });
 
   it('does not keep a cell that is too large for it', () => {
-    expect(overflow()).not.to.equal(overflow());
+    expect(kept('x'.repeat(2 ** 21))).to.equal(undefined);
   });
 
   it('leaves a client working when it lets go', () => {

@@ -1,4 +1,4 @@
-import { countBefore } from '../../../name-index.js';
+import { countBefore } from '../../../count-before.js';
 import { CLASSIC_PERMISSION } from '../../../names.js';
 import type { Span } from '../../bitmap.js';
 import type { Report } from '../../report.js';
