@@ -1,111 +1,95 @@
-// What loading 10,000 rows from Postgres costs with a roles column, against a plain text column.
+// What a roles column costs against a plain text column: loading 10,000 rows, and a load, a role change and a save.
 // npm run bench -- database [--quick]
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { drizzle } from 'drizzle-orm/node-postgres';
-import { integer, pgTable, text } from 'drizzle-orm/pg-core';
-import { DataTypes, Sequelize } from 'sequelize';
-import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
-import { RespoClient } from '@respo/core';
-import { respoColumn } from '@respo/drizzle/pg';
-import { RESPO } from '@respo/sequelize';
-import { RespoColumn } from '@respo/typeorm';
 import { model } from '../adapters/support/policy';
-import { queryOnce } from '../support/databases';
+import { ORMS, ROLE } from './database-parts/orms';
+import { spreadOf } from './peers/spread';
 import { medians, quick, run, withDatabase } from './with-database';
 
-const [ROWS, ROUNDS] = quick ? [500, 3] : [10_000, 101];
+const [ROWS, LOADS, SAVES, RUNS] = quick ? [200, 1, 3, 1] : [10_000, 51, 1001, 3];
 
-class Row {
-  @PrimaryColumn('int') id;
-  @Column('text') name;
-}
-@Entity('users')
-class Plain extends Row {
-  @Column('text') roles;
-}
-@Entity('users')
-class Ours extends Row {
-  @RespoColumn() roles;
-}
-@Entity('users')
-class Initialised extends Row {
-  @RespoColumn() roles = new RespoClient();
-}
-
-const checkEach = (users) =>
-  assert.equal(users.filter(({ roles }) => roles.hasPermission('user.read', model)).length, ROWS);
-
-async function compare(orm, contenders) {
-  const times = await medians(contenders, ROUNDS);
-  for (const name of Object.keys(contenders)) {
-    const ratio = times[name] / times['plain text'];
-    console.log(
-      `${orm}, ${name}: ${times[name].toFixed(1)} ms, ${ratio.toFixed(2)} times plain text`,
-    );
-  }
-}
-
-const ORMS = {
-  async TypeORM(url) {
-    const connect = (entity) =>
-      new DataSource({ type: 'postgres', url, entities: [entity] }).initialize();
-    const [plain, ours, initialised] = [
-      await connect(Plain),
-      await connect(Ours),
-      await connect(Initialised),
-    ];
-    await compare('TypeORM', {
-      'plain text': () => plain.manager.find(Plain),
-      roles: () => ours.manager.find(Ours),
-      'roles, and a check of every row': async () => checkEach(await ours.manager.find(Ours)),
-      'roles with a field initialiser': () => initialised.manager.find(Initialised),
-    });
-    for (const dataSource of [plain, ours, initialised]) await dataSource.destroy();
-  },
-
-  async Sequelize(url) {
-    const sequelize = new Sequelize(url, { logging: false });
-    const define = (name, roles) =>
-      sequelize.define(
-        name,
-        { name: DataTypes.TEXT, roles },
-        { tableName: 'users', timestamps: false },
-      );
-    const [PlainModel, OurModel] = [define('Plain', DataTypes.TEXT), define('Ours', RESPO)];
-    await compare('Sequelize', {
-      'plain text': () => PlainModel.findAll(),
-      roles: () => OurModel.findAll(),
-      'roles, and a check of every row': async () => checkEach(await OurModel.findAll()),
-    });
-    await sequelize.close();
-  },
-
-  async Drizzle(url) {
-    const db = drizzle(url);
-    const tableWith = (roles) => pgTable('users', { id: integer(), name: text(), roles });
-    const [plainTable, ourTable] = [tableWith(text()), tableWith(respoColumn())];
-    await compare('Drizzle', {
-      'plain text': () => db.select().from(plainTable),
-      roles: () => db.select().from(ourTable),
-      'roles, and a check of every row': async () => checkEach(await db.select().from(ourTable)),
-    });
-    await db.$client.end();
-  },
-};
-
-async function main({ url }) {
-  // Up to three roles in a row, and 2,500 different cells.
-  await queryOnce(
-    url,
-    `CREATE TABLE users AS SELECT n AS id, 'user ' || n AS name, 'editor,r' || n % 50 || ',r' || n / 50 % 50 AS roles FROM generate_series(1, ${ROWS}) n`,
+/** Up to three roles in a row, and 2,500 different cells. */
+async function fill({ query }) {
+  await query('DROP TABLE IF EXISTS users');
+  await query('CREATE TABLE users (id integer PRIMARY KEY, name text, roles text NOT NULL)');
+  await query(
+    `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${ROWS}) ` +
+      `INSERT INTO users SELECT n, 'user ' || n, 'editor,r' || (n % 50) || ',r' || (n / 50 % 50) FROM numbers`,
   );
-  // A process each, since an application has one ORM.
+}
+
+function loads({ plain, ours, initialised }) {
+  const mayRead = ({ roles }) => roles.hasPermission('user.read', model);
+  const contenders = {
+    plain: plain.load,
+    'loading every row': ours.load,
+    'that, and a check of each': async () =>
+      assert.equal((await ours.load()).filter(mayRead).length, ROWS),
+    ...(initialised && { 'loading with a field initialiser': initialised.load }),
+  };
+  return medians(contenders, LOADS);
+}
+
+/** Each side has a user of its own, who gains the role and loses it by turns. */
+async function saves({ plain, ours }) {
+  const contenders = {
+    plain: () => plain.toggle(1),
+    'a load, a role change and a save': () => ours.toggle(2),
+  };
+  // The first thousand or so run in V8's interpreter.
+  await medians(contenders, SAVES);
+  const times = await medians(contenders, SAVES);
+  for (const toggle of Object.values(contenders)) await toggle();
+  const holders = (await plain.load()).filter(({ roles }) => roles.includes(ROLE));
+  assert.deepEqual(holders.map(({ id }) => id).sort(), [1, 2]);
+  return times;
+}
+
+/** One run, in this process. It prints each measure's time and that of plain text, as JSON. */
+async function measure(orm, database) {
+  const sides = await ORMS[orm](database);
+  // Waiting for the disk would take the same on both sides, and hide the difference.
+  const noWait =
+    database.kind === 'sqlite' ? 'PRAGMA synchronous = OFF' : 'SET synchronous_commit = off';
+  for (const { query } of Object.values(sides)) await query(noWait);
+  await fill(sides.plain);
+  const figures = [await loads(sides), await saves(sides)].flatMap(({ plain, ...others }) =>
+    Object.entries(others).map(([name, time]) => ({ name, time, plain })),
+  );
+  for (const { close } of Object.values(sides)) await close();
+  console.log(JSON.stringify(figures));
+}
+
+function report({ kind, url }) {
   for (const orm of Object.keys(ORMS)) {
-    const args = [...process.execArgv, __filename, '--measure', orm, url, ...process.argv.slice(2)];
-    execFileSync(process.execPath, args, { stdio: 'inherit' });
+    // A process for each run, since an application has one ORM, and V8 does not compile it the same way twice.
+    const args = [
+      ...process.execArgv,
+      __filename,
+      '--measure',
+      orm,
+      kind,
+      url,
+      ...process.argv.slice(2),
+    ];
+    const runs = Array.from({ length: RUNS }, () =>
+      JSON.parse(execFileSync(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] })),
+    );
+    for (const [index, { name }] of runs[0].entries()) {
+      const figures = runs.map((each) => each[index]);
+      const { median, least, most } = spreadOf(figures.map(({ time, plain }) => time / plain));
+      const plain = spreadOf(figures.map((each) => each.plain)).median;
+      console.log(
+        `${orm}, ${kind}, ${name}: ${median.toFixed(2)} times plain text's ${plain.toFixed(2)} ms ` +
+          `(${least.toFixed(2)} to ${most.toFixed(2)})`,
+      );
+    }
   }
 }
 
-const [flag, orm, url] = process.argv.slice(2);
-run(() => (flag === '--measure' ? ORMS[orm](url) : withDatabase('postgres', main)));
+run(async () => {
+  const [flag, orm, kind, url] = process.argv.slice(2);
+  if (flag === '--measure') return measure(orm, { kind, url });
+  for (const each of ['postgres', 'sqlite']) await withDatabase(each, report);
+});

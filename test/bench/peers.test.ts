@@ -9,31 +9,33 @@ import { contendersFor } from './peers/contenders';
 import { generatedPolicy } from './peers/generated-policy';
 import { pageWith } from './peers/page';
 import { race } from './peers/race';
+import { spreadOf } from './peers/spread';
 import { workloadOf } from './peers/workload';
 
 const failureOf = (promise) => promise.then(String, (error) => error.message);
 
 describe('the benchmark beside the peers', () => {
-  const plan = { batch: 64, passes: 1 };
   let workload;
   before(() => (workload = workloadOf(compilePolicy(generatedPolicy(10)), 20, 128)));
 
   it('mixes grants and denials', () => {
-    expect(workload.questions.answers.filter(Boolean).length).to.be.within(44, 84);
+    expect(workload.questions.answer.filter(Boolean).length).to.be.within(44, 84);
   });
 
   it('gets the same answers from every library, and draws a bar for each', async () => {
-    const times = await race(await contendersFor(workload), workload, plan);
+    const times = await race(await contendersFor(workload), workload, 1);
     const chart = chartOf([{ label: '<a&b>', roles: 10, permissions: 110, ...times }]);
-    expect(chart.match(/\d ns</g)).to.have.length(12);
+    expect(chart.match(/\d ns</g)).to.have.length(16);
     expect(chart).to.contain('&#60;a&#38;b&#62;').and.not.contain('NaN');
+  });
+
+  it('takes the median of the rounds, with their range', () => {
+    expect(spreadOf([100, 9, 30, 2000, 20])).to.eql({ median: 30, least: 9, most: 2000 });
   });
 
   it('fails when a contender answers wrongly', async () => {
     const contender = { library: 'lax', measure: 'held', code: 'true', scope: {} };
-    expect(await failureOf(race([contender], workload, plan))).to.contain(
-      'lax gave a wrong answer',
-    );
+    expect(await failureOf(race([contender], workload, 1))).to.contain('lax gave a wrong answer');
   });
 
   it('fails, and names the file, when a policy is missing', () => {

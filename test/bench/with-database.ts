@@ -1,6 +1,7 @@
 import { openDatabase } from '../adapters/support/databases';
 import { SERVERS } from '../support/databases';
-import { seededRandom } from './peers/random';
+import { seededRandom, shuffle } from './peers/random';
+import { spreadOf } from './peers/spread';
 
 export const quick = process.argv.includes('--quick');
 
@@ -22,15 +23,12 @@ export async function withDatabase(kind, work) {
   }
 }
 
-/** Lets the contenders take turns, and gives the median of each in milliseconds. A contender's `after` is not timed. */
-export async function medians(contenders, rounds) {
+/** Lets the contenders take turns, and gives the median and range of each in milliseconds. A contender's `after` is not timed. */
+export async function spreads(contenders, rounds) {
   const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] }));
   const random = seededRandom(1);
   for (let round = -1; round < rounds; round++) {
-    // In a fixed order, one contender would always collect the garbage of the same other one.
-    for (let left = entries.length; left > 0; left--)
-      entries.push(...entries.splice(random(left), 1));
-    for (const { run, times } of entries) {
+    for (const { run, times } of shuffle([...entries], random)) {
       const start = performance.now();
       await run();
       // The first round only warms up.
@@ -38,9 +36,13 @@ export async function medians(contenders, rounds) {
       await run.after?.();
     }
   }
-  return Object.fromEntries(
-    entries.map(({ name, times }) => [name, times.sort((a, b) => a - b)[rounds >> 1]]),
-  );
+  return Object.fromEntries(entries.map(({ name, times }) => [name, spreadOf(times)]));
+}
+
+/** As `spreads`, with the medians alone. */
+export async function medians(contenders, rounds) {
+  const entries = Object.entries(await spreads(contenders, rounds));
+  return Object.fromEntries(entries.map(([name, { median }]) => [name, median]));
 }
 
 export function run(main) {

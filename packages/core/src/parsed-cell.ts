@@ -34,7 +34,7 @@ const find = (text: string, step: number): ParsedCell => {
   let slot = text.length;
   for (let at = slot - 1; at >= 0; at -= step) slot = (slot * 31 + text.charCodeAt(at)) & 0xffff;
   const cell = cache[slot];
-  return cell?.text === text ? cell : miss(text, slot, step);
+  return cell && cell.text === text ? cell : miss(text, slot, step);
 };
 
 const miss = (text: string, slot: number, step: number): ParsedCell => {

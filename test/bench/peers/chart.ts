@@ -1,7 +1,7 @@
-import { figure, PEERS } from './tables';
+import { LIBRARIES } from './libraries';
+import { figure } from './tables';
 
-const LIBRARIES = ['respo', 'Set.has', ...PEERS];
-const MEASURES = { held: 'On a held client', stored: 'From the stored string' };
+const MEASURES = { held: 'Roles in memory', stored: 'From the stored string' };
 const COLOURS = { respo: '#0b62d6', 'Set.has': '#c9ced6' };
 const [LEFT, TOP, COLUMN, BAR, LINE] = [120, 76, 340, 250, 20];
 const PANEL = LINE * (LIBRARIES.length + 1) + 14;
@@ -11,15 +11,15 @@ function text(x, y, content, attributes = '') {
   return `<text x="${x}" y="${y}" ${attributes}>${escaped}</text>`;
 }
 
-function bars(nanoseconds, x, top) {
-  const fastest = Math.min(...LIBRARIES.map((library) => nanoseconds[library]));
+function bars(times, x, top) {
+  const fastest = Math.min(...LIBRARIES.map((library) => times[library].median));
   return LIBRARIES.flatMap((library, line) => {
     const y = top + LINE * (line + 1);
-    const width = Math.max(1, Math.round((BAR * fastest) / nanoseconds[library]));
+    const width = Math.max(1, Math.round((BAR * fastest) / times[library].median));
     const fill = COLOURS[library] ?? '#6b7482';
     return [
       `<rect x="${x}" y="${y - 12}" width="${width}" height="15" fill="${fill}"/>`,
-      text(x + width + 6, y, `${figure(nanoseconds[library])} ns`),
+      text(x + width + 6, y, `${figure(times[library].median)} ns`),
     ];
   });
 }
@@ -42,7 +42,7 @@ function panel(policy, index) {
 /** An SVG with a bar for each library, policy and measure. Its length is checks a second. */
 export function chartOf(policies) {
   const [width, height] = [LEFT + 2 * COLUMN, TOP + PANEL * policies.length - 16];
-  const title = 'Checks a second: longer is faster. Each label is the time of one check.';
+  const title = 'Checks a second: longer is faster. Each label is the median time of one check.';
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" font-family="system-ui, sans-serif" font-size="13" fill="#1c2128">`,
     `<title>${title}</title>`,

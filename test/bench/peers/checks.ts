@@ -6,14 +6,10 @@ import { race } from './race';
 import { workloadOf } from './workload';
 
 async function main(file, mode) {
-  // There are several batches, since a CPU learns the branches of one that is repeated.
-  const plan =
-    mode === 'quick'
-      ? { users: 50, batch: 256, batches: 1, passes: 1 }
-      : { users: 1000, batch: 32_768, batches: 4, passes: 10 };
+  const [users, questions, rounds] = mode === 'quick' ? [50, 128, 1] : [500, 4096, 31];
   const model = RespoModel.fromJSON(JSON.parse(readFileSync(file, 'utf8')));
-  const workload = workloadOf(model, plan.users, plan.batch * plan.batches);
-  console.log(JSON.stringify(await race(await contendersFor(workload), workload, plan)));
+  const workload = workloadOf(model, users, questions);
+  console.log(JSON.stringify(await race(await contendersFor(workload), workload, rounds)));
 }
 
 void main(process.argv[2], process.argv[3]);

@@ -1,16 +1,16 @@
 import { RespoClient } from '@respo/core';
 
 // A contender is the text of an expression, which the race compiles into a loop of its own, and the
-// values that it names. The loop gives it `user` (an index), `name`, and `name` split beforehand into
-// `subject` and `action`. In the measure `stored` it gives `cell` too, a string never seen before.
+// values that it names. The loop gives it `user` (an index) and each form of the permission. In the
+// measure `stored` it gives `cell` too, a new copy of the user's, and in `unseen` one that no cache has.
 // Peers are loaded with `import()`, which the TypeScript loader leaves as their authors built them.
 
 const mapValues = (map, convert) => new Map([...map].map(([key, value]) => [key, convert(value)]));
 
 /** The actions among these permissions, by subject. */
-function bySubject(names, { parts }) {
+function bySubject(names, { forms }) {
   const groups = new Map();
-  for (const [subject, action] of names.map((name) => parts.get(name))) {
+  for (const { subject, action } of names.map((name) => forms.get(name))) {
     if (!groups.has(subject)) groups.set(subject, []);
     groups.get(subject).push(action);
   }
@@ -34,18 +34,12 @@ function respo({ cells, model }) {
   return [
     ['held', 'held[user].hasPermission(name, model)'],
     ['stored', 'new RespoClient(cell).hasPermission(name, model)'],
+    ['unseen', 'new RespoClient(cell).hasPermission(name, model)'],
   ].map(([measure, code]) => ({ library: 'respo', measure, code, scope }));
 }
 
 function floor(workload) {
   return withCheckers('Set.has', workload, (names) => new Set(names), 'has(name)');
-}
-
-/** No contender: only the search for the name among all of the policy's, to show what that takes. */
-function nameAlone({ parts }) {
-  const scope = { all: new Set(parts.keys()) };
-  const code = 'all.has(name) === questions.answers[from + i]';
-  return [{ library: 'name', measure: 'held', code, scope }];
 }
 
 async function casl(workload) {
@@ -58,22 +52,48 @@ async function casl(workload) {
   return withCheckers('CASL', workload, make, 'can(action, subject)');
 }
 
-async function permix(workload) {
-  const { createPermix } = await import('permix');
-  // permix throws for a rule that is not defined, so every instance inherits a denial of everything.
+const rule = (actions, answer) => Object.fromEntries(actions.map((action) => [action, answer]));
+
+/** Makes the rules of a permix instance. permix objects to an undefined one, so all inherit denials. */
+function permixRules(workload, denialOf) {
   const denied = Object.create(null);
-  const rule = (actions, answer) => Object.fromEntries(actions.map((action) => [action, answer]));
-  for (const [subject, actions] of bySubject([...workload.parts.keys()], workload)) {
-    denied[subject] = rule(actions, false);
+  for (const [subject, actions] of bySubject([...workload.forms.keys()], workload)) {
+    denied[subject] = denialOf(actions);
   }
-  const make = (names) => {
+  return (names) => {
     const rules = Object.create(denied);
     for (const [subject, actions] of bySubject(names, workload)) {
       rules[subject] = { ...denied[subject], ...rule(actions, true) };
     }
-    return createPermix(rules);
+    return rules;
   };
-  return withCheckers('permix', workload, make, 'check(name)');
+}
+
+async function permix3(workload) {
+  const { createPermix } = await import('permix-3');
+  // This version needs only the subject to be defined.
+  const nothing = {};
+  const inherited = permixRules(workload, () => nothing);
+  const own = (names) => {
+    const rules = inherited(names);
+    return { ...Object.getPrototypeOf(rules), ...rules };
+  };
+  return [inherited, own].flatMap((rulesOf) => {
+    const make = (names) => createPermix(rulesOf(names));
+    return withCheckers('permix 3', workload, make, 'check(subject, action)');
+  });
+}
+
+async function permix4(workload) {
+  const { createPermix } = await import('permix');
+  const rulesOf = permixRules(workload, (actions) => rule(actions, false));
+  return withCheckers('permix 4', workload, (names) => createPermix(rulesOf(names)), 'check(path)');
+}
+
+async function betterAuth(workload) {
+  const { role } = await import('better-auth/plugins/access');
+  const make = (names) => role(Object.fromEntries(bySubject(names, workload)));
+  return withCheckers('better-auth', workload, make, 'authorize(request).success');
 }
 
 /** The ways to use a library that has one checker for all, given one flat role for each cell. */
@@ -93,7 +113,7 @@ async function accesscontrol(workload) {
   const grant = (role, names) => {
     const access = checker.grant(role);
     for (const name of names) {
-      const [subject, action] = workload.parts.get(name);
+      const { subject, action } = workload.forms.get(name);
       access.action(action, subject);
     }
   };
@@ -131,7 +151,7 @@ async function casbin(workload) {
 /** Every way of every library to answer the workload's questions. */
 export async function contendersFor(workload) {
   const contenders = [];
-  for (const setUp of [respo, floor, nameAlone, casl, permix, accesscontrol, casbin]) {
+  for (const setUp of [respo, floor, permix3, betterAuth, casl, permix4, accesscontrol, casbin]) {
     contenders.push(...(await setUp(workload)));
   }
   return contenders;

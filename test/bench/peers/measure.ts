@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { spreadOf } from './spread';
 
 function inNewProcess(...args) {
   const stdio = ['ignore', 'pipe', 'inherit'];
@@ -8,9 +9,9 @@ function inNewProcess(...args) {
 }
 
 const probe = (...args) => inNewProcess(join(__dirname, 'probe.cjs'), ...args);
-const least = (runs, field) => Math.min(...runs.map((run) => run[field]));
+const median = (runs, field) => spreadOf(runs.map((run) => run[field])).median;
 
-/** Every figure about one policy. Its files are kept in `folder`. */
+/** What it takes to compile, open and keep one policy. Its files are kept in `folder`. */
 export function measurePolicy({ label, source }, folder, quick) {
   const [policy, compiled] = [join(folder, `${label}.yml`), join(folder, `${label}.json`)];
   writeFileSync(policy, source);
@@ -21,7 +22,6 @@ export function measurePolicy({ label, source }, folder, quick) {
     firstAnswers.push(probe('firstAnswer', compiled));
   }
   const { roles, permissions, bytes } = probe('size', compiled);
-  const loader = ['--require', join(__dirname, '../../support/register.cjs')];
   return {
     label,
     compiled,
@@ -29,15 +29,20 @@ export function measurePolicy({ label, source }, folder, quick) {
     permissions,
     modelBytes: bytes,
     outputBytes: statSync(compiled).size,
-    parse: least(parses, 'milliseconds'),
-    compile: least(compiles, 'milliseconds'),
-    compileBytes: least(compiles, 'peakBytes'),
-    firstAnswer: least(firstAnswers, 'milliseconds'),
-    ...inNewProcess(...loader, join(__dirname, 'checks.ts'), compiled, quick ? 'quick' : 'full'),
+    parse: median(parses, 'milliseconds'),
+    compile: median(compiles, 'milliseconds'),
+    compileBytes: median(compiles, 'peakBytes'),
+    firstAnswer: median(firstAnswers, 'milliseconds'),
   };
 }
 
-/** The memory that checks on very many different cells leave behind, and the time of one. */
+/** The times of every library's checks on a policy that was measured, by measure and library. */
+export function measureChecks({ compiled }, quick) {
+  const loader = ['--require', join(__dirname, '../../support/register.cjs')];
+  return inNewProcess(...loader, join(__dirname, 'checks.ts'), compiled, quick ? 'quick' : 'full');
+}
+
+/** The memory that checks on very many different cells leave behind. */
 export function measureManyCells({ compiled }, quick) {
   return probe('manyCells', compiled, quick ? '20000' : '1000000');
 }

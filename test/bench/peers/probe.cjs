@@ -67,19 +67,20 @@ const probes = {
     const role = (number) => roles[Math.floor(number) % roles.length];
     const step = count / 20;
     const checkFrom = (from) => {
-      const cells = Array.from({ length: step }, (_, i) => from + i).map((n) =>
-        [role(n), role(n / roles.length), `retired_${n}`].join(),
-      );
-      const check = (cell) => new RespoClient(cell).hasPermission(permissions[0], model);
-      return timed(() => cells.forEach(check))[0];
+      for (let n = from; n < from + step; n++) {
+        const cell = [role(n), role(n / roles.length), `retired_${n}`].join();
+        new RespoClient(cell).hasPermission(permissions[0], model);
+      }
     };
+    // The model's own growth is not the cache's.
+    model.rolesWith(permissions[0]);
     const before = bytesInUse();
-    let [bytes, milliseconds] = [0, Infinity];
+    let bytes = 0;
     for (let from = 0; from < count; from += step) {
-      milliseconds = Math.min(milliseconds, checkFrom(from));
+      checkFrom(from);
       bytes = Math.max(bytes, bytesInUse() - before);
     }
-    return { count: Number(count), bytes, nanoseconds: (milliseconds * 1e6) / step };
+    return { count: Number(count), bytes };
   },
 };
 

@@ -1,72 +1,80 @@
+import { seededRandom, shuffle } from './random';
+import { spreadOf } from './spread';
+
 const AsyncFunction = (async () => {}).constructor;
 
-/** A slow contender gets only as many questions a round as it answers in this time. */
-const ROUND_MILLISECONDS = 8;
+/** In its turn a contender goes through the questions this often, or as often as fits in the time. */
+const TURN = { passes: 8, milliseconds: 16 };
+const WARM_UP_ROUNDS = 3;
 
 /** Compiles a contender into a loop that shares no call site, so no type feedback, with another. */
-function loopOf({ library, code, scope }) {
-  const body = `// ${library}
-    const { users, names, subjects, actions } = questions;
-    for (let i = 0; i < count; i++) {
-      const user = users[from + i], name = names[from + i];
-      const subject = subjects[from + i], action = actions[from + i];
-      const cell = cells[i];
+function loopOf({ library, measure, code, scope }, questions) {
+  const fields = Object.keys(questions).filter((field) => code.match(/\w+/g).includes(field));
+  const body = `// ${library}, ${measure}
+    const [${fields.map((field) => `${field}s`)}] = [${fields.map((field) => `questions.${field}`)}];
+    for (let i = 0; i < results.length; i++) {
+      const cell = cells[i]${fields.map((field) => `, ${field} = ${field}s[i]`).join('')};
       results[i] = +(${code});
     }`;
   const make = code.includes('await') ? AsyncFunction : Function;
-  const loop = make('questions', 'from', 'count', 'cells', 'results', body);
+  const loop = make('questions', 'cells', 'results', body);
   return new Function(...Object.keys(scope), `return ${loop}`)(...Object.values(scope));
 }
 
-/**
- * Times the contenders in turns, each round on the next batch of questions, and throws at a wrong
- * answer. Returns the nanoseconds a check in each library's best round, by measure and library.
- */
-export async function race(contenders, { cells, questions }, { batch, passes }) {
+/** For each measure, what makes the cell of a question's user. Each is decoded from bytes, as by a driver. */
+function cellMakers(cells) {
   const bytes = cells.map((cell) => Buffer.from(cell));
-  const results = new Uint8Array(batch);
+  let count = 0;
+  return {
+    held: () => '',
+    stored: (user) => bytes[user].toString(),
+    // A name that the policy lacks changes no answer.
+    unseen: (user) => Buffer.from(`${cells[user]},retired_${count++}`).toString(),
+  };
+}
 
-  async function round(runner, from) {
-    const { library, measure, code, loop, count } = runner;
-    const users = questions.users.slice(from, from + count);
-    const fresh = users.map((user) => (measure === 'stored' ? bytes[user].toString() : ''));
+/**
+ * Times the contenders in turns, and throws at a wrong answer. Returns, by measure and library, the
+ * nanoseconds a check in the median, the fastest and the slowest round of the library's faster way.
+ */
+export async function race(contenders, { cells, questions }, rounds) {
+  const makers = cellMakers(cells);
+  const results = new Uint8Array(questions.user.length);
+
+  async function pass({ library, measure, code, loop }) {
+    const fresh = questions.user.map(makers[measure]);
     results.fill(2);
     const start = performance.now();
-    await loop(questions, from, count, fresh, results);
+    await loop(questions, fresh, results);
     const elapsed = performance.now() - start;
-    const wrong = users.findIndex((_, i) => results[i] !== +questions.answers[from + i]);
+    const wrong = questions.answer.findIndex((answer, i) => results[i] !== +answer);
     if (wrong >= 0) {
-      const question = `${questions.names[from + wrong]} for ${cells[users[wrong]]}`;
+      const question = `${questions.name[wrong]} for ${cells[questions.user[wrong]]}`;
       throw new Error(`${library} gave a wrong answer about ${question}, with ${code}`);
     }
-    return elapsed / count;
+    return elapsed;
   }
 
-  const runners = contenders.map((contender) => ({
-    ...contender,
-    loop: loopOf(contender),
-    count: 64,
-  }));
-  for (const runner of runners) {
-    for (let step = 0; step < 8; step++) {
-      await round(runner, 0);
-      const affordable = Math.floor(ROUND_MILLISECONDS / (await round(runner, 0)));
-      runner.count = Math.max(runner.count, Math.min(affordable, runner.count * 8, batch));
+  async function turn(runner) {
+    let [passes, elapsed] = [0, 0];
+    for (; passes < TURN.passes && elapsed < TURN.milliseconds; passes++)
+      elapsed += await pass(runner);
+    return (elapsed * 1e6) / (passes * results.length);
+  }
+
+  const runners = contenders.map((each) => ({ ...each, loop: loopOf(each, questions), times: [] }));
+  const random = seededRandom(1);
+  for (let round = -Math.min(WARM_UP_ROUNDS, rounds); round < rounds; round++) {
+    for (const runner of shuffle(runners, random)) {
+      const nanoseconds = await turn(runner);
+      if (round >= 0) runner.times.push(nanoseconds);
     }
   }
 
-  const best = { held: {}, stored: {} };
-  // Pass 0 is not timed: it checks every answer, and fills every cache.
-  for (let pass = 0; pass <= passes; pass++) {
-    for (const runner of runners) {
-      // Several rounds in a row, since the first finds the CPU's caches full of another's data.
-      for (let from = 0; from < questions.users.length; from += batch) {
-        const nanoseconds = (await round(runner, from)) * 1e6;
-        const times = best[runner.measure];
-        if (pass > 0)
-          times[runner.library] = Math.min(nanoseconds, times[runner.library] ?? Infinity);
-      }
-    }
+  const figures = {};
+  for (const { measure, library, times } of runners) {
+    const [spread, libraries] = [spreadOf(times), (figures[measure] ??= {})];
+    if (spread.median < (libraries[library]?.median ?? Infinity)) libraries[library] = spread;
   }
-  return best;
+  return figures;
 }

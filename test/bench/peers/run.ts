@@ -1,4 +1,4 @@
-// Measures respo beside its peers on generated policies and on those given, and prints the figures.
+// Measures respo beside its peers on the policies given, or else on generated ones, and prints the figures.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
@@ -8,7 +8,8 @@ import { format } from 'prettier';
 import { bundleSize } from './bundle';
 import { chartOf } from './chart';
 import { generatedPolicy } from './generated-policy';
-import { measureManyCells, measurePolicy } from './measure';
+import { PEERS } from './libraries';
+import { measureChecks, measureManyCells, measurePolicy } from './measure';
 import { pageWith } from './page';
 import { tablesOf } from './tables';
 
@@ -32,9 +33,17 @@ function measureAll(policies, folder, quick) {
   const generated = ['small', 'medium', 'large'].map((label, step) =>
     measure({ label, source: generatedPolicy((quick ? 4 : 20) * 10 ** step) }),
   );
-  const largest = [...given, ...generated].reduce((a, b) => (b.roles > a.roles ? b : a));
-  const manyCells = { label: largest.label, ...measureManyCells(largest, quick) };
-  return { given, generated, manyCells, bundleBytes: bundleSize() };
+  const all = [...given, ...generated];
+  const raced = (given.length > 0 ? given : generated).map((policy) => {
+    console.error(`Racing on ${policy.label}`);
+    return { ...policy, ...measureChecks(policy, quick) };
+  });
+  const largest = all.reduce((a, b) => (b.roles > a.roles ? b : a));
+  const bundles = {
+    respo: bundleSize(),
+    ...Object.fromEntries(Object.entries(PEERS).map(([name, peer]) => [name, bundleSize(peer)])),
+  };
+  return { all, raced, bundles, manyCells: measureManyCells(largest, quick) };
 }
 
 async function main() {
@@ -60,8 +69,7 @@ async function main() {
   if (values.write) {
     const page = join(DOCS, 'performance.md');
     writeFileSync(page, await pageWith(readFileSync(page, 'utf8'), tables));
-    const charted = policies.length > 0 ? results.given : results.generated;
-    writeFileSync(join(DOCS, 'performance.svg'), chartOf(charted));
+    writeFileSync(join(DOCS, 'performance.svg'), chartOf(results.raced));
   }
 }
 

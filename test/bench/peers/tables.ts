@@ -1,9 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-
-export const PEERS = ['CASL', 'permix', 'accesscontrol', 'casbin'];
-const PACKAGES = ['@casl/ability', 'permix', 'accesscontrol', 'casbin', 'yaml'];
+import { LIBRARIES, PEERS } from './libraries';
 
 /** A number as people read it: whole from 10 up, and with two digits below. */
 export const figure = (value) =>
@@ -13,101 +11,59 @@ export const figure = (value) =>
   );
 const times = (a, b) => `${figure(a / b)}×`;
 const size = (bytes) => (bytes < 1e6 ? `${figure(bytes / 1e3)} kB` : `${figure(bytes / 1e6)} MB`);
-const fastestPeer = (nanoseconds) => Math.min(...PEERS.map((peer) => nanoseconds[peer]));
+const spread = ({ median, least, most }) => `${figure(median)} (${figure(least)}–${figure(most)})`;
+const fastestPeer = (figures) =>
+  Math.min(...Object.keys(PEERS).map((peer) => figures[peer].median));
 
 function table(head, rows) {
   const rule = head.map((_, column) => (column ? '--:' : '--'));
   return [head, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-function checks(policies, measure) {
-  const libraries = ['respo', 'Set.has', ...PEERS];
+/** A table with a column for each policy, from the title of each row and what makes its entries. */
+function byPolicy(policies, rows) {
   return table(
-    ['Policy', ...libraries, 'respo ÷ Set.has', 'Fastest peer ÷ respo'],
-    policies.map(({ label, [measure]: nanoseconds }) => [
-      label,
-      ...libraries.map((library) => figure(nanoseconds[library])),
-      times(nanoseconds.respo, nanoseconds['Set.has']),
-      `**${times(fastestPeer(nanoseconds), nanoseconds.respo)}**`,
-    ]),
+    ['', ...policies.map(({ label }) => label)],
+    Object.entries(rows).map(([title, of]) => [title, ...policies.map(of)]),
   );
 }
 
-function starting(policies) {
-  return table(
-    [
-      'Policy',
-      '`yaml` parse',
-      'Compile',
-      'Compile ÷ parse',
-      'JSON to first answer',
-      'Of the parse',
-    ],
-    policies.map(({ label, parse, compile, firstAnswer }) => [
-      label,
-      `${figure(parse)} ms`,
-      `${figure(compile)} ms`,
-      times(compile, parse),
-      `${figure(firstAnswer)} ms`,
-      `${figure((100 * firstAnswer) / parse)}%`,
-    ]),
-  );
+function checks(policies, measure) {
+  const rows = LIBRARIES.map((library) => [library, (policy) => spread(policy[measure][library])]);
+  return byPolicy(policies, {
+    ...Object.fromEntries(rows),
+    'respo ÷ Set.has': ({ [measure]: of }) => times(of.respo.median, of['Set.has'].median),
+    '**Fastest peer ÷ respo**': ({ [measure]: of }) =>
+      `**${times(fastestPeer(of), of.respo.median)}**`,
+  });
+}
+
+function unseen(policies) {
+  return byPolicy(policies, {
+    respo: (policy) => spread(policy.unseen.respo),
+    'respo ÷ fastest peer, cached': (policy) =>
+      times(policy.unseen.respo.median, fastestPeer(policy.stored)),
+  });
 }
 
 function sizes(policies) {
-  return table(
-    ['Policy', 'Roles', 'Permissions', 'Compiled JSON', 'Model in memory'],
-    policies.map((policy) => [
-      policy.label,
-      figure(policy.roles),
-      figure(policy.permissions),
-      size(policy.outputBytes),
-      size(policy.modelBytes),
-    ]),
-  );
-}
-
-function growth(generated) {
-  const steps = generated.slice(1).map((after, index) => [generated[index], after]);
-  const measures = {
-    'Compiled JSON': (policy) => policy.outputBytes,
-    'Compile time': (policy) => policy.compile,
-    'Peak memory of compiling': (policy) => policy.compileBytes,
-    'Model in memory': (policy) => policy.modelBytes,
-    'A check on a held client': (policy) => policy.held.respo,
-    'A bare `Set.has`': (policy) => policy.held['Set.has'],
-    "`Set.has` on all the policy's permissions": (policy) => policy.held.name,
-  };
-  return table(
-    ['Grows by', ...steps.map(([before, after]) => `${before.label} to ${after.label}`)],
-    Object.entries(measures).map(([title, of]) => [
-      title,
-      ...steps.map(([before, after]) => times(of(after), of(before))),
-    ]),
-  );
-}
-
-function footprint({ bundleBytes, manyCells: { label, count, bytes, nanoseconds } }) {
-  return table(
-    ['Measure', 'Figure'],
-    [
-      [
-        'Model and client in a browser bundle, minified and gzipped',
-        `${figure(bundleBytes)} bytes`,
-      ],
-      [
-        `Most memory kept during checks on ${figure(count)} different cells (${label})`,
-        size(bytes),
-      ],
-      ['From such a cell, which no cache has, to an answer', `${figure(nanoseconds)} ns`],
-    ],
-  );
+  return byPolicy(policies, {
+    Roles: ({ roles }) => figure(roles),
+    Permissions: ({ permissions }) => figure(permissions),
+    Compile: ({ compile }) => `${figure(compile)} ms`,
+    'Compile ÷ `yaml` parse': ({ compile, parse }) => times(compile, parse),
+    'Peak memory of compiling': ({ compileBytes }) => size(compileBytes),
+    'Compiled JSON': ({ outputBytes }) => size(outputBytes),
+    'JSON to first answer': ({ firstAnswer }) => `${figure(firstAnswer)} ms`,
+    'Model in memory': ({ modelBytes }) => size(modelBytes),
+  });
 }
 
 function machine() {
-  const versions = PACKAGES.map((name) => {
-    const manifest = join(__dirname, '../../../node_modules', name, 'package.json');
-    return `${name} ${JSON.parse(readFileSync(manifest, 'utf8')).version}`;
+  const versions = [...Object.values(PEERS).map(({ from }) => from), 'yaml'].map((folder) => {
+    const manifest = join(__dirname, '../../../node_modules', folder, 'package.json');
+    const { name, version } = JSON.parse(readFileSync(manifest, 'utf8'));
+    return `${name} ${version}`;
   });
   const hardware = `${cpus().length} cores of ${cpus()[0]?.model.trim()}`;
   const node = `Node ${process.versions.node} on ${process.platform} ${process.arch}`;
@@ -115,15 +71,18 @@ function machine() {
 }
 
 /** The results as Markdown: a title and a text for each marked place in the manual's page. */
-export function tablesOf(results) {
-  const policies = [...results.given, ...results.generated];
+export function tablesOf({ all, raced, bundles, manyCells }) {
+  const kept = `Checks on ${figure(manyCells.count)} different strings kept at most ${size(manyCells.bytes)}.`;
   return {
     machine: ['Machine', machine()],
-    held: ['A check on a held client, in nanoseconds', checks(policies, 'held')],
-    stored: ['From the stored string to an answer, in nanoseconds', checks(policies, 'stored')],
-    starting: ['Compiling and starting', starting(policies)],
-    sizes: ['Sizes', sizes(policies)],
-    growth: ['Ten times the roles and permissions', growth(results.generated)],
-    footprint: ['Bundle and cache', footprint(results)],
+    held: ['A check on roles in memory, in nanoseconds', checks(raced, 'held')],
+    stored: ['From the stored string to an answer, in nanoseconds', checks(raced, 'stored')],
+    unseen: ['From a string that no cache has, in nanoseconds', unseen(raced)],
+    cache: ['The cache', kept],
+    bundles: [
+      'In a browser bundle, minified and gzipped',
+      table(['', ...Object.keys(bundles)], [['Bytes', ...Object.values(bundles).map(figure)]]),
+    ],
+    sizes: ['Compiling, starting and memory', sizes(all)],
   };
 }

@@ -49,7 +49,7 @@ export class Initialiser {
 
   /** Notes a value that TypeORM copies from another object, which may be a `new User()`. */
   copied(value: unknown): void {
-    if (value != null && this.#couldBe(value, false) && !Tracker.of(value)) suspect(value);
+    if (value != null && !Tracker.of(value) && this.#couldBe(value, false)) suspect(value);
   }
 
   /** Notes that its value is gone from an object: whatever that holds later was assigned. */

@@ -2,9 +2,19 @@ import { RespoError, type RespoErrorCode } from '../../errors.js';
 import { lookupOf, type RespoModel } from '../../model.js';
 import { namesOf } from './conditions.js';
 import { raise, wasRaised } from './raise.js';
-import { holdsAny, postgresNames, sqliteEntries, text, textLiteral, type Sql } from './sql.js';
+import {
+  holdsAny,
+  list,
+  postgresNames,
+  sqliteEntries,
+  text,
+  textLiteral,
+  type Sql,
+} from './sql.js';
 
 const CONFLICT: RespoErrorCode = 'ERR_RESPO_CONSTRAINT';
+/** One name of a cell, in SQLite's `sqliteEntries`. */
+const ENTRY = 'trim(respo_entry.value)';
 
 /**
  * SQL for the cell with a role added, as by `addRole`. For a conflict it fails the whole statement.
@@ -13,23 +23,31 @@ const CONFLICT: RespoErrorCode = 'ERR_RESPO_CONSTRAINT';
 export function withRole(role: string, model: RespoModel, declared: RespoModel = model): Sql {
   const lookup = lookupOf(model);
   const index = lookup.role(role);
-  const isHeld = holdsAny(namesOf(lookup, (held) => held === index));
+  const held = namesOf(lookup, (other) => other === index);
   const rivals = [...new Set([lookup, lookupOf(declared)])].flatMap((each) => {
     const own = each.role(each.current(role));
-    return namesOf(each, (held) => each.conflict(own, [held]) !== undefined);
+    return namesOf(each, (other) => each.conflict(own, [other]) !== undefined);
   });
   return (dialect, column) => {
-    const [cell, name] = [without([])(dialect, column), textLiteral(dialect, role)];
-    const added = {
-      postgres: `ltrim(${cell} || ',', ',') || ${name}`,
-      mysql: `CONCAT_WS(',', NULLIF(${cell}, ''), ${name})`,
-      sqlite: `ltrim(${cell} || ',', ',') || ${name}`,
-    }[dialect];
-    const refusal = `WHEN ${holdsAny(rivals)(dialect, column)} THEN ${raise(dialect, CONFLICT, column)} `;
-    return (
-      `CASE WHEN ${isHeld(dialect, column)} THEN ${text(dialect, column)} ` +
-      `${rivals.length > 0 ? refusal : ''}ELSE ${added} END`
-    );
+    const name = textLiteral(dialect, role);
+    const choice = (source: string, holds: (names: string[]) => string, cell: string): string => {
+      const refusal = `WHEN ${holds(rivals)} THEN ${raise(dialect, CONFLICT, source)} `;
+      const added =
+        dialect === 'mysql'
+          ? `CONCAT_WS(',', NULLIF(${cell}, ''), ${name})`
+          : `ltrim(${cell} || ',', ',') || ${name}`;
+      return (
+        `CASE WHEN ${holds(held)} THEN ${text(dialect, source)} ` +
+        `${rivals.length > 0 ? refusal : ''}ELSE ${added} END`
+      );
+    };
+    if (dialect !== 'sqlite') {
+      const holds = (names: string[]): string => holdsAny(names)(dialect, column);
+      return choice(column, holds, without([])(dialect, column));
+    }
+    // One subquery for all three questions: preparing them takes SQLite longer than the write.
+    const holds = (names: string[]): string => `max(${ENTRY} IN (${list(dialect, names)}))`;
+    return overEntries(column, choice('respo_cell', holds, joined(`NULLIF(${ENTRY}, '')`)));
   };
 }
 
@@ -70,13 +88,21 @@ function without(names: readonly string[]): Sql {
       );
       return `TRIM(BOTH ',' FROM REPLACE(${rest}, ',,', ','))`;
     }
-    // Older versions end a JSON string at a NUL, and would make `admin` of `admin\0x`.
-    const losesNul = String.raw`NOT instr('"\u0000x"' ->> '$', 'x')`;
-    return (
-      `CASE WHEN instr(${text(dialect, column)}, char(0)) AND ${losesNul} ` +
-      `THEN ${raise(dialect, 'ERR_RESPO_UNSAFE_SAVE', column)} ` +
-      `ELSE (SELECT COALESCE(group_concat(trim(respo_entry.value), ','), '') ` +
-      `FROM ${sqliteEntries(column)} WHERE trim(respo_entry.value) NOT IN (${unwanted.join(', ')})) END`
-    );
+    return overEntries(column, joined(ENTRY), ` WHERE ${ENTRY} NOT IN (${unwanted.join(', ')})`);
   };
+}
+
+/** On SQLite, the value of an aggregate over each `ENTRY` of a cell. */
+function overEntries(column: string, aggregate: string, where = ''): string {
+  // Older versions end a JSON string at a NUL, and would make `admin` of `admin\0x`.
+  const losesNul = String.raw`NOT instr('"\u0000x"' ->> '$', 'x')`;
+  return (
+    `CASE WHEN instr(${text('sqlite', column)}, char(0)) AND ${losesNul} ` +
+    `THEN ${raise('sqlite', 'ERR_RESPO_UNSAFE_SAVE', column)} ` +
+    `ELSE (SELECT ${aggregate} FROM ${sqliteEntries(column)}${where}) END`
+  );
+}
+
+function joined(entry: string): string {
+  return `COALESCE(group_concat(${entry}, ','), '')`;
 }

@@ -61,7 +61,8 @@ export function groupable(dialect: Dialect, column: string): string {
   return exact(dialect, dialect === 'postgres' ? `CAST(${column} AS TEXT)` : column);
 }
 
-function list(dialect: Dialect, texts: Iterable<string>): string {
+/** Strings as SQL, for an `IN`. */
+export function list(dialect: Dialect, texts: Iterable<string>): string {
   return Array.from(texts, (each) => textLiteral(dialect, each)).join(', ');
 }
 
