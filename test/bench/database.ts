@@ -3,21 +3,11 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { model } from '../adapters/support/policy';
-import { ORMS, ROLE } from './database-parts/orms';
+import { fill, ORMS, ROLE } from './database-parts/orms';
 import { spreadOf } from './peers/spread';
 import { medians, quick, run, withDatabase } from './with-database';
 
-const [ROWS, LOADS, SAVES, RUNS] = quick ? [200, 1, 3, 1] : [10_000, 51, 1001, 3];
-
-/** Up to three roles in a row, and 2,500 different cells. */
-async function fill({ query }) {
-  await query('DROP TABLE IF EXISTS users');
-  await query('CREATE TABLE users (id integer PRIMARY KEY, name text, roles text NOT NULL)');
-  await query(
-    `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${ROWS}) ` +
-      `INSERT INTO users SELECT n, 'user ' || n, 'editor,r' || (n % 50) || ',r' || (n / 50 % 50) FROM numbers`,
-  );
-}
+const [ROWS, LOADS, SAVES, RUNS] = quick ? [200, 1, 3, 1] : [10_000, 41, 501, 3];
 
 function loads({ plain, ours, initialised }) {
   const mayRead = ({ roles }) => roles.hasPermission('user.read', model);
@@ -37,7 +27,7 @@ async function saves({ plain, ours }) {
     plain: () => plain.toggle(1),
     'a load, a role change and a save': () => ours.toggle(2),
   };
-  // The first thousand or so run in V8's interpreter.
+  // The first few hundred run in V8's interpreter.
   await medians(contenders, SAVES);
   const times = await medians(contenders, SAVES);
   for (const toggle of Object.values(contenders)) await toggle();
@@ -53,7 +43,7 @@ async function measure(orm, database) {
   const noWait =
     database.kind === 'sqlite' ? 'PRAGMA synchronous = OFF' : 'SET synchronous_commit = off';
   for (const { query } of Object.values(sides)) await query(noWait);
-  await fill(sides.plain);
+  await fill(sides.plain, ROWS);
   const figures = [await loads(sides), await saves(sides)].flatMap(({ plain, ...others }) =>
     Object.entries(others).map(([name, time]) => ({ name, time, plain })),
   );

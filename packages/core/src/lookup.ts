@@ -22,7 +22,7 @@ export class Lookup {
    * through to the Proxy, which keeps the search out of the code that V8 makes for a check.
    */
   readonly #asked = Object.create(
-    new Proxy(Object.create(null), {
+    new Proxy(Object.create(null) as object, {
       get: (_, name: string): number =>
         (this.#asked[name] = this.isPermission(name)
           ? countBefore(this.data.permissions, name)

@@ -32,7 +32,8 @@ const find = (text: string, step: number): ParsedCell => {
   // A `Map` hashes all of a string that is fresh from a driver, which takes longer than the rest of
   // a check. Eight characters find most cells, and comparing the whole text keeps that safe.
   let slot = text.length;
-  for (let at = slot - 1; at >= 0; at -= step) slot = (slot * 31 + text.charCodeAt(at)) & 0xffff;
+  for (let at = slot - 1; at >= 0; at -= step)
+    slot = Math.imul(slot ^ text.charCodeAt(at), 0x01000193) & 0xffff;
   const cell = cache[slot];
   return cell && cell.text === text ? cell : miss(text, slot, step);
 };

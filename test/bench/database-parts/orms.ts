@@ -18,6 +18,16 @@ import { model } from '../../adapters/support/policy';
 
 export const ROLE = 'admin';
 
+/** Makes the table, with up to three roles in a row, and 2,500 different cells. */
+export async function fill({ query }, rows) {
+  await query('DROP TABLE IF EXISTS users');
+  await query('CREATE TABLE users (id integer PRIMARY KEY, name text, roles text NOT NULL)');
+  await query(
+    `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${rows}) ` +
+      `INSERT INTO users SELECT n, 'user ' || n, 'editor,r' || (n % 50) || ',r' || (n / 50 % 50) FROM numbers`,
+  );
+}
+
 function toggled(text) {
   const names = text.split(',');
   return (names.includes(ROLE) ? names.filter((name) => name !== ROLE) : [...names, ROLE]).join();
