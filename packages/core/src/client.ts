@@ -1,8 +1,8 @@
 import { brand } from './brand.js';
-import { cellOf } from './cell.js';
 import { RespoError, show } from './errors.js';
 import type { Lookup } from './lookup.js';
 import { lookupOf, type RespoModel } from './model.js';
+import { cellOf } from './cell.js';
 import { parseCell, type ParsedCell } from './parsed-cell.js';
 
 /**
@@ -26,6 +26,8 @@ export interface Origin {
   readonly copyOf?: string;
   /** What was done to a copy since. It may be a Proxy of a row's client, whose tracker wants to know. */
   readonly edits?: (Edit | false)[];
+  /** It was made with a cell in the stored form, which this reads when it is first needed. `stored` may have been written over by then. */
+  read?(): ParsedCell;
   /** It belongs to a row, whose tracker this tells of each edit. */
   edited?(edit: Edit | false, editor: RespoClient): void;
 }
@@ -83,7 +85,7 @@ export class RespoClient {
     // An edit through a Proxy leaves a pin. Without one, a check is spared the comparison.
     keptCell = (client) =>
       #cell in client && (!client['~pin'] || client.#cell?.tidy === client.stored)
-        ? client.#cell
+        ? (client.#cell ??= client.#tracker?.read?.())
         : undefined;
     showCell = (client, text) => {
       const cell = parseCell(text);
@@ -105,9 +107,9 @@ export class RespoClient {
     if (stored === undefined) Object.defineProperty(this, 'stored', UNTOUCHED);
     // `cellOf` takes a string too, but is too long for V8 to inline with a check.
     else
-      this.stored = (this.#cell = parseCell(
-        typeof stored === 'string' ? stored : cellOf(stored),
-      )).tidy;
+      this.stored = tracker?.read
+        ? (stored as string)
+        : (this.#cell = parseCell(typeof stored === 'string' ? stored : cellOf(stored))).tidy;
   }
 
   /**

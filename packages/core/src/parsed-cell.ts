@@ -21,9 +21,8 @@ export interface ParsedCell {
 
 /** A cell has two places here: by a sample of its characters and, if that one is taken, by all of them. */
 const cache = Array<ParsedCell | undefined>(0x10000);
-/** The characters in the cache, each cell counting for 64 more. At two million it is emptied. */
+/** The characters in the cache, each cell counting for 64 more, and each miss for one. At two million it is emptied. */
 let size = 0;
-let misses = 0;
 
 /** Reads a cell. A table has few different ones, so nearly all come from the cache. */
 export const parseCell = (text: string): ParsedCell => find(text, (text.length >> 3) + 1);
@@ -42,7 +41,7 @@ const miss = (text: string, slot: number, step: number): ParsedCell => {
   if (cache[slot] && step > 1) return find(text, 1);
   // Keeping a cell costs several times as much as reading it, so the fuller the cache, the more
   // misses it lets pass. A cell that keeps coming gets in; most that come once do not.
-  if (misses++ % ((size >> 15) + 1)) return read(text);
+  if (size++ % ((size >> 15) + 1)) return read(text);
   // A copy, since `text` may be a slice that keeps a whole response or file alive.
   const cell = (cache[slot] = read(JSON.parse(JSON.stringify(text)) as string));
   if ((size += text.length + 64) > 2e6) {

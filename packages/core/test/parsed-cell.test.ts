@@ -1,4 +1,5 @@
 import { RespoClient } from '@respo/core';
+import { loaderOf, Tracker, writeCell } from '@respo/core/adapter';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fc from 'fast-check';
@@ -6,7 +7,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { lookupOf } from '../dist/cjs/model.js';
 import { parseCell } from '../dist/cjs/parsed-cell.js';
-import { siteModel } from './site-model';
+import { refusal, siteModel } from './site-model';
 
 /** Reads a cell until it comes from the cache, which lets some misses pass. */
 function kept(text) {
@@ -50,15 +51,19 @@ describe('the cache of cells', () => {
       for (const { tidy, roles } of [parseCell(list.join()), kept(list.join())]) {
         expect([tidy, roles]).to.eql([names.join(), names]);
       }
+      // A row's client is made without the cache, if a quick look will do.
+      for (const client of [new Tracker(list.join()).client, loaderOf({})(list.join())]) {
+        expect([client.stored, client.roles]).to.eql([names.join(), names]);
+      }
     };
     fc.assert(fc.property(entries, holds), { seed: 1, numRuns: 2000 });
   });
 
-  it('takes in tens of thousands of cells, and lets go when there are too many', () => {
+  it('takes in many thousands of cells, and lets go when there are too many', () => {
     const first = kept('the_first_cell');
-    for (let n = 0; n < 20_000; n++) expect(kept(`role_${n}`)).to.be.an('object');
+    for (let n = 0; n < 15_000; n++) expect(kept(`role_${n}`)).to.be.an('object');
     expect(parseCell('the_first_cell')).to.equal(first);
-    for (let n = 20_000; n < 30_000; n++) kept(`role_${n}`);
+    for (let n = 15_000; n < 30_000; n++) kept(`role_${n}`);
     expect(parseCell('the_first_cell')).not.to.equal(first);
   });
 
@@ -76,6 +81,21 @@ describe('the cache of cells', () => {
     const [model, client] = [siteModel(), new RespoClient('admin')];
     overflow();
     expect(client.hasPermission('user.update', model)).to.equal(true);
+  });
+
+  it("gives a row's client the roles that it was loaded with, whatever happens before the first check", () => {
+    const model = siteModel();
+    for (const load of [(cell) => new Tracker(cell).client, loaderOf({})]) {
+      const overwritten = Object.assign(load('guest'), { stored: 'admin' });
+      expect(overwritten.hasRole('admin', model)).to.equal(false);
+      refusal('INVALID_VALUE', () => writeCell(overwritten));
+
+      expect(Object.freeze(load('admin')).hasRole('admin', model)).to.equal(true);
+
+      const revoked = load('admin');
+      new Proxy(revoked, {}).removeRole('admin', model);
+      expect(revoked.hasRole('admin', model)).to.equal(false);
+    }
   });
 
   it('never answers from another model', () => {

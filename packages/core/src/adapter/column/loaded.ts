@@ -1,14 +1,29 @@
-import { RespoClient, type Origin } from '../../client.js';
+import { RespoClient } from '../../client.js';
+import { parseCell, type ParsedCell } from '../../parsed-cell.js';
 import { originOf, readCell } from './codec.js';
 import { expectedOf, isTracked } from './expected.js';
+import { tidyOf } from './tidy.js';
 
-/**
- * For an ORM with no save: reads a column's values into clients that are known to be loaded, and remember no
- * edits. They all share one origin, which costs less than a tracker for each.
- */
+/** An origin that remembers no edits, and so costs less than a tracker. */
+class Loaded {
+  constructor(
+    readonly column: object,
+    readonly cell: string,
+  ) {}
+
+  read(): ParsedCell {
+    return parseCell(this.cell);
+  }
+
+  edited(): void {}
+}
+
+/** For an ORM with no save: reads a column's values into clients that are known to be loaded. */
 export function loaderOf(column: object): (value: unknown) => RespoClient {
-  const origin: Origin & { column: object } = { column, edited() {} };
-  return (value) => new RespoClient(readCell(value), origin);
+  return (value) => {
+    const cell = tidyOf(readCell(value));
+    return new RespoClient(cell, new Loaded(column, cell));
+  };
 }
 
 /** The `column` for which `loaderOf` made a client. */

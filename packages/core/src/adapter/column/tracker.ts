@@ -1,9 +1,11 @@
 import { pinOrigin, RespoClient, showCell, type Edit } from '../../client.js';
+import { parseCell, type ParsedCell } from '../../parsed-cell.js';
 import { passesAlways, type CellCheck } from './check.js';
 import { originOf } from './codec.js';
 import { isSameRoles, isTracked, requireExpected, type Expected } from './expected.js';
 import { checkedMerge, merge } from './merge.js';
 import { netEffect, without, type Assignment, type Step } from './steps.js';
+import { tidyOf } from './tidy.js';
 
 /** A write that a transaction has yet to keep or undo. */
 export interface Written {
@@ -47,6 +49,8 @@ export class Tracker {
   key: unknown = undefined;
   /** The entity that the client was made for. */
   holder: object | undefined = undefined;
+  /** What the client was made with. */
+  readonly #loaded: string;
   #steps: readonly Step[] = NO_STEPS;
   #listeners: (() => void)[] | undefined;
   /** The names that `preview` has brought, and no write has confirmed. */
@@ -59,8 +63,14 @@ export class Tracker {
   }
 
   constructor(cell: string) {
-    this.client = new RespoClient(cell, this);
+    this.#loaded = tidyOf(cell);
+    this.client = new RespoClient(this.#loaded, this);
     this.cell = cell;
+  }
+
+  /** @internal */
+  read(): ParsedCell {
+    return parseCell(this.#loaded);
   }
 
   /** Whether a save has anything to write. */
