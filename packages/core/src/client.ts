@@ -129,7 +129,7 @@ export class RespoClient {
       if (isChecked && !RespoClient.union(options.by).canAssign(role, model)) {
         throw new RespoError('ERR_RESPO_NOT_ALLOWED', `Cannot assign role "${role}".`);
       }
-      lookup.checkConstraints(role, names);
+      lookup.check(role, names);
       names.push(role);
     }
     return new RespoClient(names);
@@ -149,7 +149,7 @@ export class RespoClient {
   addRole<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
     const lookup = lookupOf(model);
     if (lookup.resolve(this.roles).includes(lookup.role(role))) return false;
-    lookup.checkConstraints(role, this.roles);
+    lookup.check(role, this.roles);
     change(this, [...this.roles, role], { role, add: true, lookup });
     return true;
   }
@@ -273,9 +273,11 @@ export class RespoClient {
 const change = (client: RespoClient, names: readonly string[], edit: Edit | false): void => {
   const origin = client['~origin']();
   showCell(client, names.join());
-  if (origin.edited) return origin.edited(edit, client);
-  origin.edits?.push(edit);
-  pinOrigin(client, origin);
+  if (origin.edited) origin.edited(edit, client);
+  else {
+    origin.edits?.push(edit);
+    pinOrigin(client, origin);
+  }
 };
 
 const listOf = <Name>(roles: readonly Name[]): readonly Name[] => {

@@ -126,7 +126,7 @@ export class Lookup {
   }
 
   /** Throws if `role` may not be held together with the stored `names`. */
-  checkConstraints(role: string, names: readonly string[]): void {
+  check(role: string, names: readonly string[]): void {
     const pair = this.conflict(this.role(role), this.resolve(names));
     if (pair) {
       throw new RespoError(
@@ -134,17 +134,6 @@ export class Lookup {
         `Cannot add role "${role}": nobody may hold both "${pair[0]}" and "${pair[1]}".`,
       );
     }
-  }
-
-  /** The row of a role, or the empty one for a name that is no role. */
-  #row(role: number | undefined): number {
-    return role === undefined
-      ? 0
-      : (this.#rows[role] ||= this.#bits.add([
-          ...unpack(this.data.grants[role]!),
-          ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
-          ...unpack(this.data.assigns?.[role] ?? '').map((other) => this.assignBit(other)),
-        ]));
   }
 
   #unknown(noun: 'role' | 'permission', name: unknown): never {
@@ -158,12 +147,27 @@ export class Lookup {
     );
   }
 
+  #row(role: number): number {
+    return (this.#rows[role] ||= this.#bits.add([
+      ...unpack(this.data.grants[role]!),
+      ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
+      ...unpack(this.data.assigns?.[role] ?? '').map((other) => this.assignBit(other)),
+    ]));
+  }
+
+  /**
+   * `for...of` and the destructuring make this too long for V8 to inline, which is meant: with it inside,
+   * a check would be too long to inline in its caller, and take a third longer.
+   */
   #bind(cell: ParsedCell): void {
-    const rows = cell.roles.map((name) => this.#row(this.stored(name)));
-    cell.row1 = rows[0] ?? 0;
-    cell.row2 = rows[1] ?? 0;
-    cell.row3 = rows[2] ?? 0;
-    cell.rows = rows.length > 3 && rows;
+    const rows: number[] = [];
+    for (const name of cell.roles) {
+      const role = this.stored(name);
+      if (role !== undefined) rows.push(this.#rows[role] || this.#row(role));
+    }
+    let more: number[];
+    [cell.row1 = 0, cell.row2 = 0, cell.row3 = 0, ...more] = rows;
+    cell.rows = more.length > 0 && rows;
     cell.lookup = this.#id;
   }
 }

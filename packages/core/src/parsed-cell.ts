@@ -38,7 +38,7 @@ const find = (text: string, step: number): ParsedCell => {
 };
 
 const miss = (text: string, slot: number, step: number): ParsedCell => {
-  if (cache[slot] && step > 1) return find(text, 1);
+  if (step > 1 && cache[slot]) return find(text, 1);
   // Keeping a cell costs several times as much as reading it, so the fuller the cache, the more
   // misses it lets pass. A cell that keeps coming gets in; most that come once do not.
   if (size++ % ((size >> 15) + 1)) return read(text);
@@ -59,7 +59,7 @@ const read = (text: string): ParsedCell => {
     end = text.indexOf(',', at);
     if (end < 0) end = text.length;
     const name = text.slice(at, end);
-    if (!name || name.trim() !== name || roles.includes(name) || roles.push(name) > 8) {
+    if (!name || name.includes(' ') || roles.includes(name) || roles.push(name) > 8) {
       tidy = (roles = splitCell(text)).join();
       break;
     }

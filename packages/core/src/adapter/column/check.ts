@@ -16,7 +16,7 @@ export function modelCheck(options: { readonly model?: RespoModel }): CellCheck 
     const held = new Set(splitCell(before).map((name) => lookup.current(name)));
     const names = splitCell(after);
     for (const role of names.map((name) => lookup.current(name))) {
-      if (!held.has(role)) lookup.checkConstraints(role, names);
+      if (!held.has(role)) lookup.check(role, names);
     }
   };
 }

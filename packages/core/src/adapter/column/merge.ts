@@ -24,7 +24,7 @@ export function merge(cell: string, edits: readonly Edit[]): string {
 export function checkedMerge(cell: string, edits: readonly Edit[]): string {
   const merged = merge(cell, edits);
   for (const { role, add, lookup } of edits) {
-    if (add) lookup.checkConstraints(role, splitCell(merged));
+    if (add) lookup.check(role, splitCell(merged));
   }
   return merged;
 }

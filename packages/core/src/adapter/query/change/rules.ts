@@ -67,7 +67,7 @@ export function judge(
     const reach = held.has(role) ? ', and so cannot change the roles of somebody who has it' : '';
     throw new RespoError('ERR_RESPO_NOT_ALLOWED', `The actor cannot assign "${role}"${reach}.`);
   }
-  for (const role of added) lookup.checkConstraints(role, after);
+  for (const role of added) lookup.check(role, after);
 }
 
 function currentNames(names: readonly string[], model: RespoModel): Set<string> {
