@@ -2,6 +2,7 @@
 import { RespoModel } from '@respo/core';
 import { readFileSync } from 'node:fs';
 import { contendersFor } from './contenders';
+import { fastestPeer } from './libraries';
 import { race } from './race';
 import { workloadOf } from './workload';
 
@@ -9,7 +10,15 @@ async function main(file, mode) {
   const [users, questions, rounds] = mode === 'quick' ? [50, 128, 1] : [500, 4096, 31];
   const model = RespoModel.fromJSON(JSON.parse(readFileSync(file, 'utf8')));
   const workload = workloadOf(model, users, questions);
-  console.log(JSON.stringify(await race(await contendersFor(workload), workload, rounds)));
+  const contenders = await contendersFor(workload);
+  const raceOf = (takesPart) => race(contenders.filter(takesPart), workload, rounds);
+  const { held, stored } = await raceOf(({ measure }) => measure !== 'unseen');
+  // A flood of new cells changes how V8 compiles a check, so it comes last, beside the fastest peer.
+  const racing = ['respo', fastestPeer(stored)];
+  const flood = await raceOf(
+    ({ measure, library }) => measure !== 'held' && racing.includes(library),
+  );
+  console.log(JSON.stringify({ held, stored, flood }));
 }
 
 void main(process.argv[2], process.argv[3]);

@@ -10,3 +10,9 @@ export const PEERS = {
 
 /** All that race, in the order of the tables. */
 export const LIBRARIES = ['respo', 'Set.has', ...Object.keys(PEERS)];
+
+/** The name of the peer with the lowest median, among the figures of one measure. */
+export function fastestPeer(figures) {
+  const peers = Object.keys(PEERS).filter((peer) => peer in figures);
+  return peers.reduce((a, b) => (figures[b].median < figures[a].median ? b : a));
+}

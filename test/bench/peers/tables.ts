@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { LIBRARIES, PEERS } from './libraries';
+import { fastestPeer, LIBRARIES, PEERS } from './libraries';
 
 /** A number as people read it: whole from 10 up, and with two digits below. */
 export const figure = (value) =>
@@ -12,8 +12,7 @@ export const figure = (value) =>
 const times = (a, b) => `${figure(a / b)}×`;
 const size = (bytes) => (bytes < 1e6 ? `${figure(bytes / 1e3)} kB` : `${figure(bytes / 1e6)} MB`);
 const spread = ({ median, least, most }) => `${figure(median)} (${figure(least)}–${figure(most)})`;
-const fastestPeer = (figures) =>
-  Math.min(...Object.keys(PEERS).map((peer) => figures[peer].median));
+const bestPeer = (figures) => figures[fastestPeer(figures)];
 
 function table(head, rows) {
   const rule = head.map((_, column) => (column ? '--:' : '--'));
@@ -34,15 +33,17 @@ function checks(policies, measure) {
     ...Object.fromEntries(rows),
     'respo ÷ Set.has': ({ [measure]: of }) => times(of.respo.median, of['Set.has'].median),
     '**Fastest peer ÷ respo**': ({ [measure]: of }) =>
-      `**${times(fastestPeer(of), of.respo.median)}**`,
+      `**${times(bestPeer(of).median, of.respo.median)}**`,
   });
 }
 
 function unseen(policies) {
   return byPolicy(policies, {
-    respo: (policy) => spread(policy.unseen.respo),
-    'respo ÷ fastest peer, cached': (policy) =>
-      times(policy.unseen.respo.median, fastestPeer(policy.stored)),
+    'respo, a new string': ({ flood }) => spread(flood.unseen.respo),
+    'respo, a known one meanwhile': ({ flood }) => spread(flood.stored.respo),
+    'Fastest peer, a known one': ({ flood }) => spread(bestPeer(flood.stored)),
+    '**A new string ÷ that**': ({ flood }) =>
+      `**${times(flood.unseen.respo.median, bestPeer(flood.stored).median)}**`,
   });
 }
 
