@@ -1,7 +1,10 @@
-import js from '@eslint/js';
-import { defineConfig, globalIgnores } from 'eslint/config';
-import globals from 'globals';
-import tseslint from 'typescript-eslint';
+import { createRequire } from 'node:module';
+
+const tool = createRequire(new URL('test/package.json', import.meta.url));
+const js = tool('@eslint/js');
+const { defineConfig, globalIgnores } = tool('eslint/config');
+const globals = tool('globals');
+const tseslint = tool('typescript-eslint');
 
 /** Refuses, in `files`, each import that matches a pattern. The last entry that fits a file wins. */
 const forbid = (files, message, ...patterns) => ({
@@ -25,6 +28,11 @@ const inCompiler = (files, ...closed) =>
     `/(${['adapter', 'node', ...closed].join('|')})/`,
   );
 
+const OWN_STATEMENT = {
+  selector: ':not(ExpressionStatement, ForStatement) > AssignmentExpression',
+  message: 'Give an assignment a statement of its own.',
+};
+
 const ROOMS = ['column', 'query', 'save'];
 
 /** The rules for the folders of an adapter, or of the kit. Each imports only from those before it. */
@@ -41,7 +49,7 @@ const inRooms = (folder, ...patterns) =>
   );
 
 export default defineConfig(
-  globalIgnores(['**/dist', '.cache', 'coverage', 'reports', '.stryker-tmp', 'test/fixtures/*/']),
+  globalIgnores(['**/dist', '**/.cache', 'coverage', 'reports', 'test/fixtures/*/']),
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
@@ -65,6 +73,7 @@ export default defineConfig(
     },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-restricted-syntax': ['error', OWN_STATEMENT],
     },
   },
 
@@ -98,6 +107,7 @@ export default defineConfig(
     rules: {
       'no-restricted-syntax': [
         'error',
+        OWN_STATEMENT,
         { selector: 'ImportSpecifier[imported.name="wrap"]', message: 'Patches go in internals.' },
       ],
     },

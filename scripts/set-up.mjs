@@ -2,10 +2,11 @@
 // Lets each npm script work alone on a fresh clone: installs what its goal needs, if that is missing, and builds.
 import { buildDrivers } from './set-up/drivers.mjs';
 import { install, isInstalled } from './set-up/install.mjs';
-import { linkTools, SHARED } from './set-up/link-tools.mjs';
 import { node } from './set-up/run.mjs';
+import { hideTools, showTools } from './set-up/tools.mjs';
 
 function installRoot() {
+  if (!isInstalled('test')) hideTools();
   if (!isInstalled('.')) install('.', 'the ORMs and what the build needs: about half a minute');
 }
 
@@ -16,8 +17,8 @@ function example() {
 
 function tools() {
   installRoot();
-  if (!isInstalled('test', SHARED)) install('test', 'the test tools: a minute or two');
-  linkTools();
+  if (!isInstalled('test')) install('test', 'the test tools: a minute or two');
+  showTools();
   node('scripts/build.mjs');
 }
 
@@ -26,13 +27,7 @@ function drivers() {
   buildDrivers();
 }
 
-function tests() {
-  const first = isInstalled('test', SHARED) ? '' : ', after about 4 minutes to install and build';
-  console.error(`All the tests take about 13 minutes on 2 cores${first}.`);
-  drivers();
-}
-
-const GOALS = { example, tools, drivers, tests };
+const GOALS = { example, tools, drivers };
 const [goal = 'drivers'] = process.argv.slice(2);
 if (!Object.hasOwn(GOALS, goal)) {
   console.error(`The goals are ${Object.keys(GOALS).join(', ')}.`);

@@ -8,7 +8,7 @@ export const readJson = (...path) => JSON.parse(readFileSync(join(root, ...path)
 
 /** Each package: the name of its folder, the folder, and its package.json. */
 export const workspaces = readdirSync(join(root, 'packages'), { withFileTypes: true })
-  .filter((entry) => entry.isDirectory())
+  .filter((entry) => entry.isDirectory() && entry.name !== 'node_modules')
   .map(({ name }) => ({
     name,
     folder: join(root, 'packages', name),

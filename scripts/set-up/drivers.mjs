@@ -1,7 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { readJson, root } from '../workspaces.mjs';
-import { link } from './link-tools.mjs';
 import { npm } from './run.mjs';
 
 const DRIVERS = {
@@ -10,20 +9,15 @@ const DRIVERS = {
 };
 
 const works = (name) =>
-  spawnSync(process.execPath, ['--eval', DRIVERS[name]], { cwd: root }).status === 0;
+  spawnSync(process.execPath, ['--eval', DRIVERS[name]], { cwd: join(root, 'test') }).status === 0;
 
 /** Builds each native driver that does not load: it was never built, or only in part, or for another Node. */
 export function buildDrivers() {
   // better-sqlite3 12 aborts the process once it is compiled for Node 24.19 or later (nodejs/node#65446).
   // Version 13 does not run on Node 20, so the lockfile cannot have it.
-  const path = 'node_modules/better-sqlite3';
-  if (
-    parseInt(process.versions.node) >= 24 &&
-    parseInt(readJson(path, 'package.json').version) < 13
-  ) {
-    const prefix = join(root, '.cache/driver');
-    npm('.', 'install', '--prefix', prefix, 'better-sqlite3@13');
-    link(join(root, 'test', path), join(prefix, path));
+  const { version } = readJson('test/node_modules/better-sqlite3/package.json');
+  if (parseInt(process.versions.node) >= 24 && parseInt(version) < 13) {
+    npm('test', 'install', '--no-save', '--ignore-scripts', 'better-sqlite3@13');
   }
 
   const missing = Object.keys(DRIVERS).filter((name) => !works(name));

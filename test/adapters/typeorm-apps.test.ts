@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { build } from 'esbuild';
 import { RespoClient } from '@respo/core';
+import { folderInCheckout } from '../support/checkout';
 import { loadAgain } from '../support/load-again';
 import { failureOf, refuses, rolledBack } from './support/apps';
 import { describeOnDatabases } from './support/databases';
@@ -20,13 +21,6 @@ const schemaOf = (columns, more) =>
     columns: { id: { type: 'int', primary: true }, name, roles: respoColumnOptions(), ...columns },
     ...more,
   });
-
-/** A folder inside the checkout, from which packages resolve. */
-function scratch() {
-  const cache = join(__dirname, '../../.cache');
-  mkdirSync(cache, { recursive: true });
-  return mkdtempSync(join(cache, 'typeorm-'));
-}
 
 describeOnDatabases(`TypeORM ${VERSION} in an application`, (database) => {
   let dataSource, sql, users;
@@ -358,7 +352,7 @@ describeOnDatabases(`TypeORM ${VERSION} in an application`, (database) => {
 describe(`TypeORM ${VERSION} in a process of its own`, () => {
   const TYPEORM = require.resolve('typeorm');
   let folder;
-  before(() => (folder = scratch()));
+  before(() => (folder = folderInCheckout()));
   after(() => rmSync(folder, { recursive: true }));
 
   /** Writes a program that saves a stale entity, and prints the cell or the code of the refusal. */

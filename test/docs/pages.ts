@@ -1,11 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { PACKAGES, ROOT } from '../support/checkout';
 
-export const ROOT = resolve(__dirname, '../..');
+export { PACKAGES, ROOT };
 
 export const read = (path) => readFileSync(resolve(ROOT, path), 'utf8');
-
-export const PACKAGES = readdirSync(join(ROOT, 'packages')).filter((name) => name[0] !== '.');
 
 /** Every page of the manual, relative to the repository's root. */
 export const PAGES = [

@@ -2,15 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transformSync } from 'esbuild';
+import { folderInCheckout } from '../support/checkout';
 import { read, ROOT } from './pages';
 
 const POLICY = 'respo.yml';
 
 /** Compiles the blocks that have a title into a new folder, beside the model of the page's policy, or else of the example's. The caller removes it. */
 export function samplesFolder(blocks) {
-  // Inside the checkout, where the samples' imports resolve.
-  mkdirSync(join(ROOT, '.cache'), { recursive: true });
-  const folder = mkdtempSync(join(ROOT, '.cache/page-'));
+  const folder = folderInCheckout();
   for (const { title, language, code } of blocks.filter(({ title }) => title && title !== POLICY)) {
     const compiled = transformSync(code, {
       loader: language,

@@ -6,6 +6,7 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node
 import { basename, dirname, join, resolve } from 'node:path';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
+import { folderInCheckout } from '../support/checkout';
 import { codeBlocks } from '../support/markdown';
 import { PACKAGES, PAGES, prose, read, ROOT } from './pages';
 import { typeErrors } from './type-check';
@@ -29,9 +30,7 @@ describe('the samples of the manual', () => {
   let scratch;
 
   before(() => {
-    // Inside the checkout, where the samples' imports resolve.
-    mkdirSync(join(ROOT, '.cache'), { recursive: true });
-    scratch = mkdtempSync(join(ROOT, '.cache/samples-'));
+    scratch = folderInCheckout();
   });
   after(() => rmSync(scratch, { recursive: true }));
 

@@ -27,9 +27,11 @@ host.getSourceFile = (path, ...rest) => {
   return parsed.get(path);
 };
 
+export const programOf = (files) => ts.createProgram(files, options, host);
+
 /** The errors in some files, each with its path and its line, counted from 1. */
 export function typeErrors(files) {
-  return ts.getPreEmitDiagnostics(ts.createProgram(files, options, host)).map((error) => ({
+  return ts.getPreEmitDiagnostics(programOf(files)).map((error) => ({
     path: error.file?.fileName,
     line: error.file ? error.file.getLineAndCharacterOfPosition(error.start).line + 1 : 0,
     message: ts.flattenDiagnosticMessageText(error.messageText, '\n'),

@@ -3,6 +3,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import ts from 'typescript';
+import { installed } from '../support/checkout';
 import { manifestOf, ROOT, WORKSPACES } from './project';
 
 const read = (...path) => readFileSync(join(ROOT, ...path), 'utf8');
@@ -62,29 +63,29 @@ describe('the manifests', () => {
 describe('the installed packages', () => {
   const tools = Object.keys(manifestOf('test').devDependencies);
 
-  /** Where Node finds a package from a folder. Not every package lets `require` resolve a file of it. */
-  const find = (name, folder) =>
-    createRequire(join(ROOT, folder, 'package.json'))
-      .resolve.paths(name)
-      .map((modules) => join(modules, name))
-      .filter((path) => existsSync(path))
-      .map((path) => realpathSync(path))[0];
-
   it('are one copy of each tool and ORM, for the packages, the tests and the other tools', () => {
-    const differing = [...tools, 'sequelize', 'sequelize-typescript'].filter((name) => {
-      const copies = new Set(['.', 'test', ...WORKSPACES].map((folder) => find(name, folder)));
+    const folders = ['test', 'docs/examples', 'scripts', ...WORKSPACES];
+    const differing = tools.filter((name) => {
+      const copies = new Set(folders.map((folder) => installed(name, folder)));
       return copies.size > 1 || copies.has(undefined);
     });
     expect(differing).to.deep.equal([]);
   });
 
-  it('have, for a tool that the root installs too, the same major version in both lockfiles', () => {
+  // The tools' copy hides the root's, so a tool that needs another version must not bring it to the top.
+  it('have the same major version in both lockfiles, if our code imports them', () => {
     const [ofRoot, ofTools] = ['.', 'test'].map((folder) => {
       const { packages } = JSON.parse(read(folder, 'package-lock.json'));
       return (name) => /^(0\.)?\d+/.exec(packages[`node_modules/${name}`]?.version)?.[0];
     });
-    expect(tools.filter((name) => ofRoot(name) && ofRoot(name) !== ofTools(name))).to.deep.equal(
-      [],
+    const names = ['.', ...WORKSPACES]
+      .map(manifestOf)
+      .flatMap((manifest) =>
+        Object.keys({ ...manifest.dependencies, ...manifest.devDependencies }),
+      );
+    const differing = names.filter(
+      (name) => ofRoot(name) && ofTools(name) && ofRoot(name) !== ofTools(name),
     );
+    expect(differing, "list these in test/package.json, with the root's range").to.deep.equal([]);
   });
 });

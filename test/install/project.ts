@@ -11,13 +11,14 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
+import { installed, PACKAGES, ROOT } from '../support/checkout';
 
-export const ROOT = resolve(__dirname, '../..');
+export { ROOT };
 
 export const manifestOf = (folder) =>
   JSON.parse(readFileSync(resolve(ROOT, folder, 'package.json'), 'utf8'));
 
-export const WORKSPACES = readdirSync(join(ROOT, 'packages')).map((name) => `packages/${name}`);
+export const WORKSPACES = PACKAGES.map((name) => `packages/${name}`);
 
 /** What users import from some packages: `@respo/core`, `@respo/core/compiler` and so on. */
 export const entriesOf = (...folders) =>
@@ -72,12 +73,12 @@ export class Project {
   }
 
   /** Puts packages that are already installed and built under `from` in place of the project's own. */
-  link(names, from = '.') {
+  link(names, from = 'test') {
     for (const name of names) {
       const path = this.path('node_modules', name);
       rmSync(path, { recursive: true, force: true });
       mkdirSync(dirname(path), { recursive: true });
-      symlinkSync(realpathSync(join(ROOT, from, 'node_modules', name)), path, 'junction');
+      symlinkSync(installed(name, from), path, 'junction');
     }
   }
 

@@ -15,7 +15,7 @@ describe('the tarballs', function () {
   });
   after(() => scratch.remove());
 
-  const tool = (name, ...args) => scratch.run(join(ROOT, 'node_modules/.bin', name), args);
+  const tool = (name, ...args) => scratch.run(join(ROOT, 'test/node_modules/.bin', name), args);
 
   function install(name, some, ...flags) {
     const project = new Project(scratch.path(name));

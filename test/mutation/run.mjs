@@ -29,7 +29,9 @@ const optionsFor = (name, { source, tests }) => ({
     // These three take too long to run for every mutant.
     grep: '^(?!.*(1,000 errors|take minutes|5,000 principles))',
   },
-  ignorePatterns: ['dist', '/.cache', '/coverage', '/test/legacy'],
+  ignorePatterns: ['dist', '.cache', '/coverage', '/test/legacy'],
+  // Below the tools, where the copy of the checkout finds them.
+  tempDirName: 'test/.cache/stryker',
   disableTypeChecks: false,
   cleanTempDir: 'always',
   concurrency: 1,

@@ -5,10 +5,10 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:
 import { connect as connectSocket, createServer } from 'node:net';
 import { dirname, join, resolve } from 'node:path';
 import { expect } from 'chai';
+import { installed, ROOT } from '../support/checkout';
 import { inProject } from '../../packages/cli/test/project';
 import { connect, describeTables, respo } from './support';
 
-const ROOT = resolve(__dirname, '../..');
 const SECRET = 's3cret';
 const audit = (url, options) => respo(['audit', '--table', 'users', '--database', url], options);
 
@@ -45,7 +45,7 @@ function installWith(project, ...drivers) {
   for (const name of ['@respo/core', 'commander', ...drivers]) {
     const path = project.path(`node_modules/${name}`);
     mkdirSync(dirname(path), { recursive: true });
-    symlinkSync(join(ROOT, 'node_modules', name), path, 'junction');
+    symlinkSync(installed(name), path, 'junction');
   }
   const bin = project.path('node_modules/@respo/cli/bin/respo.js');
   return (url) =>

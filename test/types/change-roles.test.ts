@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { folderInCheckout } from '../support/checkout';
 import { ROOT } from '../docs/pages';
 import { typeErrors } from '../docs/type-check';
 
@@ -34,9 +35,7 @@ changeRoles(rows, 'all', {}, model); // refused`;
 describe('the types of changeRoles', () => {
   let folder;
   before(() => {
-    // Inside the checkout, where the imports resolve.
-    mkdirSync(join(ROOT, '.cache'), { recursive: true });
-    folder = mkdtempSync(join(ROOT, '.cache/types-'));
+    folder = folderInCheckout();
   });
   after(() => rmSync(folder, { recursive: true }));
 

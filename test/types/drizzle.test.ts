@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect } from 'chai';
+import { folderInCheckout } from '../support/checkout';
 import { ROOT } from '../docs/pages';
 import { typeErrors } from '../docs/type-check';
 
@@ -58,9 +59,7 @@ changeRoles(db, users.roles, ann, {}, model, { column: 'roles' }); // refused`;
 describe('the types of the Drizzle adapter', () => {
   for (const version of ['0.45', '1.0']) {
     it(`refuse just the wrong calls, on ${version}`, () => {
-      // Inside the checkout, where the imports resolve.
-      mkdirSync(join(ROOT, '.cache'), { recursive: true });
-      const folder = mkdtempSync(join(ROOT, '.cache/types-'));
+      const folder = folderInCheckout();
       try {
         if (version === '1.0') installBesideNext(folder);
         const files = new Map(

@@ -4,9 +4,10 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import current from 'typescript';
+import { ROOT } from '../../../test/support/checkout';
 import { compilerHost } from '../../../test/support/compiler-host';
 import { requireLegacy } from '../../../test/support/legacy.cjs';
-import { ROOT, scratchFolder } from './support/scratch';
+import { scratchFolder } from './support/scratch';
 
 describe('each entry', () => {
   for (const [entry, packages] of Object.entries({
@@ -73,7 +74,7 @@ describe('each entry', () => {
 });
 
 describe('the declarations', () => {
-  const path = scratchFolder(join(ROOT, '.cache'));
+  const path = scratchFolder();
 
   for (const ts of [requireLegacy('typescript'), current]) {
     for (const [module, moduleResolution, endings] of [

@@ -18,10 +18,11 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import passport from 'passport';
 import { ExtractJwt, Strategy } from 'passport-jwt';
+import { ROOT } from '../../../test/support/checkout';
 import { codeBlocks } from '../../../test/support/markdown';
 import { graphqlModule, query } from './support/graphql';
 import { model } from './support/model';
-import { ROOT, scratchFolder } from './support/scratch';
+import { scratchFolder } from './support/scratch';
 import { closedAfterEach, listen, listenNest, send } from './support/servers';
 import { SECRET, sign, withToken } from './support/tokens';
 
@@ -30,7 +31,7 @@ const blockIn = (language) => blocks.find((block) => block.language === language
 
 describe('docs/http.md and docs/nest.md', () => {
   // Inside the checkout, where the samples' imports resolve.
-  const path = scratchFolder(join(ROOT, '.cache'));
+  const path = scratchFolder();
   const keep = closedAfterEach();
   const sample = (name) => require(path('out', `${name}.js`));
   const signedIn = async (sub) => (sub ? withToken(await sign({ sub, roles: ['admin'] })) : {});

@@ -1,10 +1,11 @@
 import { expect } from 'chai';
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { installed, ROOT } from '../../../test/support/checkout';
 import { codeBlocks } from '../../../test/support/markdown';
-import { ROOT, scratchFolder } from './support/scratch';
+import { scratchFolder } from './support/scratch';
 
 function node(cwd, ...args) {
   const env = { ...process.env, RESPO_COVERAGE: '' };
@@ -34,7 +35,7 @@ describe('Nest 11', () => {
   });
 
   describe('as a CommonJS application under Jest', () => {
-    const path = scratchFolder(tmpdir());
+    const path = scratchFolder(() => mkdtempSync(join(tmpdir(), 'respo-jest-')));
 
     before(() => {
       cpSync(`${__dirname}/jest-app`, path(), { recursive: true });
@@ -49,11 +50,11 @@ describe('Nest 11', () => {
       });
       const link = (from, name) => {
         mkdirSync(dirname(path('node_modules', name)), { recursive: true });
-        symlinkSync(join(ROOT, from, 'node_modules', name), path('node_modules', name), 'junction');
+        symlinkSync(installed(name, from), path('node_modules', name), 'junction');
       };
       link('test/legacy', '@nestjs');
       for (const name of ['@jest', '@types/node', 'ts-jest', 'typescript', 'yaml', 'js-yaml'])
-        link('.', name);
+        link('test', name);
       const compilerOptions = {
         module: 'nodenext',
         target: 'es2023',

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
+import { folderInCheckout } from '../../../test/support/checkout';
 import { codeBlocks } from '../../../test/support/markdown';
 import { skip } from '../../../test/support/skip';
 import { connectTo } from './support/client';
@@ -76,10 +77,7 @@ describe('docs/service.md', () => {
   });
 
   it('has a plugin sample that runs', async () => {
-    // Inside the checkout, where the sample's imports resolve.
-    const cache = join(__dirname, '../../../.cache');
-    mkdirSync(cache, { recursive: true });
-    const folder = mkdtempSync(join(cache, 'service-'));
+    const folder = folderInCheckout();
     later(() => rmSync(folder, { recursive: true }));
     const database = JSON.stringify(join(folder, 'accounts.sqlite'));
     writeFileSync(join(folder, 'app.ts'), titled('app.ts').replace("'accounts.sqlite'", database));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { installed } from '../../support/checkout';
 import { fastestPeer, LIBRARIES, PEERS } from './libraries';
 
 /** A number as people read it: whole from 10 up, and with two digits below. */
@@ -62,7 +63,7 @@ function sizes(policies) {
 
 function machine() {
   const versions = [...Object.values(PEERS).map(({ from }) => from), 'yaml'].map((folder) => {
-    const manifest = join(__dirname, '../../../node_modules', folder, 'package.json');
+    const manifest = join(installed(folder), 'package.json');
     const { name, version } = JSON.parse(readFileSync(manifest, 'utf8'));
     return `${name} ${version}`;
   });

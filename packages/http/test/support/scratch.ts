@@ -1,15 +1,11 @@
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { folderInCheckout } from '../../../../test/support/checkout';
 
-export const ROOT = resolve(__dirname, '../../../..');
-
-/** Returns what gives the path of a new folder in `parent`, which is removed after the suite. */
-export function scratchFolder(parent) {
+/** Returns what gives a path in a new folder, which is removed after the suite. */
+export function scratchFolder(makeFolder = folderInCheckout) {
   let folder;
-  before(() => {
-    mkdirSync(parent, { recursive: true });
-    folder = mkdtempSync(join(parent, 'respo-http-'));
-  });
+  before(() => (folder = makeFolder()));
   after(() => rmSync(folder, { recursive: true }));
   return (...names) => join(folder, ...names);
 }
