@@ -57,12 +57,14 @@ export class Policy {
 
   /** The roles that nobody may hold beside this one. */
   rivals(role: number): number[] {
-    return unpack((this.#conflicts ??= conflictsOf(this.data))[role]!);
+    this.#conflicts ??= conflictsOf(this.data);
+    return unpack(this.#conflicts[role]!);
   }
 
   /** Who assigns whom, if the policy says. */
   get assignments(): Assignments | undefined {
-    return (this.#assignments ??= Assignments.of(this.data));
+    this.#assignments ??= Assignments.of(this.data);
+    return this.#assignments;
   }
 
   /** The selection that names stand for. An unknown name selects nothing. */

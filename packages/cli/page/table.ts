@@ -106,7 +106,8 @@ export class Table {
       room,
       this.#roomBelow(),
     );
-    const { sideWidth, columnWidth, headHeight } = (this.#layout = layout);
+    this.#layout = layout;
+    const { sideWidth, columnWidth, headHeight } = layout;
     const height = headHeight + layout.rows * ROW_HEIGHT;
 
     this.#grid.classList.toggle('upright', layout.isUpright);

@@ -22,7 +22,7 @@ const PATIENCE_MS = 3000;
 
 /** Runs `work` on a file, and turns a failure of the system into a sentence that names the file. */
 export function onFile<T>(verb: 'read' | 'write', path: string, work: () => T): T {
-  for (let waited = 0, step = 10; ; waited += step, step = Math.min(2 * step, 200)) {
+  for (let waited = 0, step = 10; ; step = Math.min(2 * step, 200)) {
     try {
       return work();
     } catch (error) {
@@ -32,6 +32,7 @@ export function onFile<T>(verb: 'read' | 'write', path: string, work: () => T): 
         throw usageError(`Cannot ${verb} ${path}: ${reason}.`);
       }
       pause(step);
+      waited += step;
     }
   }
 }

@@ -73,7 +73,9 @@ export async function run(args: readonly string[]): Promise<number> {
 
   withFile(
     command('init', 'write a first policy; never overwrites', 'init', 'init - > policy.yml'),
-  ).action((file: string) => void (status = init(file, terminal)));
+  ).action((file: string) => {
+    status = init(file, terminal);
+  });
 
   withPaths(
     command(

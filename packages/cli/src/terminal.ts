@@ -44,8 +44,9 @@ export class Channel {
     }
   }
 
+  /** Prints JSON, in a form that cannot drive a terminal. */
   json(value: unknown): void {
-    this.print(jsonText(value));
+    this.print(JSON.stringify(value, null, 2).replace(/[^\n -~]+/g, printable));
   }
 }
 
@@ -85,15 +86,6 @@ export class Terminal {
     if (this.#drawn > 0) process.stderr.write(`\r${' '.repeat(this.#drawn)}\r`);
     this.#drawn = 0;
   }
-}
-
-export function jsonText(value: unknown): string {
-  return printableJson(JSON.stringify(value, null, 2));
-}
-
-/** The same JSON, in a form that cannot drive a terminal. */
-export function printableJson(json: string): string {
-  return json.replace(/[^\n -~]+/g, printable);
 }
 
 function isCapable(stream: NodeJS.WriteStream): boolean {

@@ -11,7 +11,8 @@ export class BitRows {
   constructor(width: number) {
     this.#pointers = (width >> 10) + 1;
     // These zeros serve as row 0 and as the empty block.
-    this.#words = new Int32Array((this.#used = this.#pointers + 32));
+    this.#used = this.#pointers + 32;
+    this.#words = new Int32Array(this.#used);
   }
 
   /** Adds a row in which these bits are set. */
@@ -29,19 +30,23 @@ export class BitRows {
   /** Whether a bit is set in any of three rows. Reading empty ones costs less than a loop whose length the CPU cannot guess. */
   has(bit: number, row1: number, row2: number, row3: number): boolean {
     const words = this.#words;
-    return !!(
-      (words[words[row1 + (bit >> 10)]! + ((bit >> 5) & 31)]! |
-        words[words[row2 + (bit >> 10)]! + ((bit >> 5) & 31)]! |
-        words[words[row3 + (bit >> 10)]! + ((bit >> 5) & 31)]!) &
-      (1 << bit)
-    );
+    const block = bit >> 10;
+    const word = (bit >> 5) & 31;
+    const union =
+      words[words[row1 + block]! + word]! |
+      words[words[row2 + block]! + word]! |
+      words[words[row3 + block]! + word]!;
+    return (union & (1 << bit)) !== 0;
   }
 
   #take(count: number): number {
     const start = this.#used;
-    const words = this.#words;
-    if ((this.#used += count) > words.length)
-      (this.#words = new Int32Array(this.#used * 2)).set(words);
+    this.#used += count;
+    if (this.#used > this.#words.length) {
+      const larger = new Int32Array(this.#used * 2);
+      larger.set(this.#words);
+      this.#words = larger;
+    }
     return start;
   }
 }

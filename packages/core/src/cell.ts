@@ -1,13 +1,13 @@
 import { RespoError, show } from './errors.js';
 
 /** The names in a stored cell: spaces around a name, empty entries and repeats are dropped. */
-export const splitCell = (cell: string): string[] => {
+export function splitCell(cell: string): string[] {
   // `trim` would take tabs and no-break spaces too. No match starts at a space, so a run of them is linear.
   return [...new Set(cell.match(/[^, ](?:[^,]*[^, ])?/g))];
-};
+}
 
 /** The cell that a string, a list of names or a client stands for. Nothing is no roles; anything else is refused. */
-export const cellOf = (value: unknown): string => {
+export function cellOf(value: unknown): string {
   // A client, also of another copy of this package, or after `structuredClone` has taken its class.
   const text = (value as { stored?: unknown } | undefined)?.stored ?? value ?? '';
   if (typeof text === 'string') return text;
@@ -20,4 +20,4 @@ export const cellOf = (value: unknown): string => {
     }
   }
   return (value as string[]).join();
-};
+}

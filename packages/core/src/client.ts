@@ -1,98 +1,31 @@
 import { brand } from './brand.js';
-import { RespoError, show } from './errors.js';
-import type { Lookup } from './lookup.js';
-import { lookupOf, type RespoModel } from './model.js';
 import { cellOf } from './cell.js';
+import { RespoError, show } from './errors.js';
+import { lookupOf, type RespoModel } from './model.js';
+import { BLANK, isStillBlank, makeBlank, pin, PLAIN } from './origin.js';
+import type { Edit, Loaded, Origin, Tracked } from './origin.js';
 import { parseCell, type ParsedCell } from './parsed-cell.js';
-
-/**
- * One `addRole` or `removeRole` that changed a client, with the model that gives the name its meaning.
- * @internal
- */
-export interface Edit {
-  readonly role: string;
-  readonly add: boolean;
-  readonly lookup: Lookup;
-}
-
-/**
- * Where a client's roles come from, which decides how they may be saved.
- * @internal
- */
-export interface Origin {
-  /** It was made with no argument. */
-  readonly blank?: true;
-  /** It was copied field by field from a client that showed these roles. */
-  readonly copyOf?: string;
-  /** What was done to a copy since. It may be a Proxy of a row's client, whose tracker wants to know. */
-  readonly edits?: (Edit | false)[];
-  /** It was made with a cell in the stored form, which this reads when it is first needed. `stored` may have been written over by then. */
-  read?(): ParsedCell;
-  /** It belongs to a row, whose tracker this tells of each edit. */
-  edited?(edit: Edit | false, editor: RespoClient): void;
-}
-
-/**
- * Makes a client show a cell, without that being an edit.
- * @internal
- */
-export let showCell: (client: RespoClient, cell: string) => void;
-
-/**
- * Fixes a client's origin in a property that a Proxy passes on, and that a clone leaves behind.
- * Defining one is too slow to do for each row that is loaded.
- * @internal
- */
-export const pinOrigin = (client: RespoClient, origin: Origin): void => {
-  Reflect.defineProperty(client, '~pin', { configurable: true, value: () => origin });
-};
-
-/**
- * What `new RespoClient()` takes for its argument. See `withoutBlanks`.
- * @internal
- */
-export const fallback: [stored?: string] = [];
-
-/** The `stored` of a blank client. class-transformer fills one, and its `''` must not pass for ours. */
-const UNTOUCHED: PropertyDescriptor = {
-  enumerable: true,
-  configurable: true,
-  get: () => '',
-  set(value: unknown) {
-    Object.defineProperty(this, 'stored', { value, writable: true });
-  },
-};
-
-/** The cell that a client keeps for speed, unless it is a Proxy, a clone, or was edited through a Proxy. */
-let keptCell: (client: RespoClient) => ParsedCell | undefined;
-
-const cellIn = (client: RespoClient): ParsedCell => keptCell(client) ?? parseCell(client['stored']);
 
 /** Roles in any form, or none. */
 type Roles = RespoClient | string | readonly string[] | null | undefined;
 
-/** The roles of one user: what a roles column holds, and what checks are asked of. */
+/**
+ * The roles of one user: what a roles column holds, and what you ask for permission.
+ * @example
+ * const roles = new RespoClient('pro_user');
+ * roles.addRole('admin', model);
+ * roles.hasPermission('user.update', model);
+ */
 export class RespoClient {
-  /** The stored form, and all that a client is. A Proxy or a clone has none of the private fields. */
+  /** The names joined by commas, and all that a client is. A Proxy or a clone has no `#` field. */
   declare private stored: string;
-  #cell: ParsedCell | undefined;
-  readonly #tracker: Origin | undefined;
+  #parsed: ParsedCell | undefined;
+  readonly #row: Tracked | Loaded | undefined;
   /** @internal */
   declare '~pin'?: () => Origin;
 
   static {
     brand(this, 'RespoClient');
-    // An edit through a Proxy leaves a pin. Without one, a check is spared the comparison.
-    keptCell = (client) =>
-      #cell in client && (!client['~pin'] || client.#cell?.tidy === client.stored)
-        ? (client.#cell ??= client.#tracker?.read?.())
-        : undefined;
-    showCell = (client, text) => {
-      const cell = parseCell(text);
-      // In this order, a frozen client throws before it changes.
-      client.stored = cell.tidy;
-      if (#cell in client) client.#cell = cell;
-    };
   }
 
   /**
@@ -101,20 +34,23 @@ export class RespoClient {
    */
   constructor(stored?: string | readonly string[] | RespoClient | null);
   /** @internal */
-  constructor(stored: string, tracker: Origin);
-  constructor(stored: unknown = fallback[0], tracker?: Origin) {
-    this.#tracker = tracker;
-    if (stored === undefined) Object.defineProperty(this, 'stored', UNTOUCHED);
-    // `cellOf` takes a string too, but is too long for V8 to inline with a check.
-    else
-      this.stored = tracker?.read
-        ? (stored as string)
-        : (this.#cell = parseCell(typeof stored === 'string' ? stored : cellOf(stored))).tidy;
+  constructor(stored: string, row: Tracked | Loaded);
+  constructor(stored?: unknown, row?: Tracked | Loaded) {
+    // A program without types may pass anything second.
+    if (row?.edited) this.#row = row;
+    if (stored === undefined) {
+      makeBlank(this);
+    } else {
+      this.#parsed = parseCell(typeof stored === 'string' ? stored : cellOf(stored));
+      this.stored = this.#parsed.tidy;
+    }
   }
 
   /**
    * A client with these roles, each checked as by `addRole`. With `by`, the roles of whoever gives
    * them, as in an invitation, it throws unless those can assign each.
+   * @example
+   * const invited = RespoClient.of(['pro_user'], model, { by: user.roles });
    */
   static of<Role extends string>(
     roles: readonly NoInfer<Role>[],
@@ -123,10 +59,10 @@ export class RespoClient {
   ): RespoClient {
     const lookup = lookupOf(model);
     // A misspelt `by`, or roles in the place of the options, must not turn the check off.
-    const isChecked = Object.keys(options).length || 'by' in options;
+    const hasGiver = Object.keys(options).length > 0 || 'by' in options;
     const names: string[] = [];
     for (const role of new Set(listOf(roles))) {
-      if (isChecked && !RespoClient.union(options.by).canAssign(role, model)) {
+      if (hasGiver && !RespoClient.union(options.by).canAssign(role, model)) {
         throw new RespoError('ERR_RESPO_NOT_ALLOWED', `Cannot assign role "${role}".`);
       }
       lookup.check(role, names);
@@ -142,7 +78,7 @@ export class RespoClient {
 
   /** The names as held, in stored order. */
   get roles(): readonly string[] {
-    return Object.freeze(cellIn(this).roles);
+    return Object.freeze(RespoClient.#read(this).roles);
   }
 
   /** Adds a role. Returns `false` if it is already held directly; throws if a constraint forbids it. */
@@ -150,7 +86,7 @@ export class RespoClient {
     const lookup = lookupOf(model);
     if (lookup.resolve(this.roles).includes(lookup.role(role))) return false;
     lookup.check(role, this.roles);
-    change(this, [...this.roles, role], { role, add: true, lookup });
+    applyEdit(this, [...this.roles, role], { role, add: true, lookup });
     return true;
   }
 
@@ -168,7 +104,7 @@ export class RespoClient {
     if (!this.roles.includes(role)) lookup.role(current);
     const kept = this.roles.filter((name) => lookup.current(name) !== current);
     const changed = kept.length < this.roles.length;
-    change(this, kept, changed && { role: current, add: false, lookup });
+    applyEdit(this, kept, changed ? { role: current, add: false, lookup } : undefined);
     return changed;
   }
 
@@ -181,16 +117,16 @@ export class RespoClient {
     const lookup = lookupOf(model);
     return options?.direct
       ? lookup.resolve(this.roles).includes(lookup.role(role))
-      : lookup.has(cellIn(this), lookup.roleBit(lookup.role(role)));
+      : lookup.has(RespoClient.#read(this), lookup.roleBit(lookup.role(role)));
   }
 
-  /** Whether any held role grants a permission. */
+  /** Whether any held role grants a permission. It throws for a permission that the model lacks. */
   hasPermission<Permission extends string>(
     permission: NoInfer<Permission>,
     model: RespoModel<string, Permission>,
   ): boolean {
     const lookup = lookupOf(model);
-    return lookup.has(cellIn(this), lookup.permission(permission));
+    return lookup.has(RespoClient.#read(this), lookup.permission(permission));
   }
 
   /** All that the held roles grant, sorted. */
@@ -204,7 +140,7 @@ export class RespoClient {
   /** Whether any held role may give a role and take it away, by the policy's `assigns`. */
   canAssign<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
     const lookup = lookupOf(model);
-    return lookup.has(cellIn(this), lookup.assignBit(lookup.role(role)));
+    return lookup.has(RespoClient.#read(this), lookup.assignBit(lookup.role(role)));
   }
 
   /** All the roles that the held ones can assign, sorted: the options of a form. */
@@ -233,7 +169,7 @@ export class RespoClient {
 
   /** The stored form: the names joined by commas. */
   toString(): string {
-    return cellIn(this).tidy;
+    return RespoClient.#read(this).tidy;
   }
 
   /** The names, so that an entity's JSON shows an array. */
@@ -249,41 +185,48 @@ export class RespoClient {
   // Stryker disable next-line StringLiteral: it cannot put a switch into the name of a method.
   /** @internal */
   '~origin'(): Origin {
-    return (
-      (#cell in this && this.#tracker) ||
-      this['~pin']?.() ||
-      (keptCell(this)
-        ? {}
-        : 'get' in Object.getOwnPropertyDescriptor(this, 'stored')!
-          ? { blank: true }
-          : { copyOf: this.stored, edits: [] })
-    );
+    if (#row in this && this.#row) return this.#row;
+    if (this['~pin']) return this['~pin']();
+    if (#parsed in this && this.#parsed) return PLAIN;
+    return isStillBlank(this) ? BLANK : { kind: 'copy', copyOf: this.stored, edits: [] };
   }
 
-  /**
-   * Node would print a blank client's accessor, and not its value.
-   * @internal
-   */
+  // Stryker disable next-line StringLiteral
+  /** @internal Makes the client show a cell, without that being an edit. */
+  '~show'(cell: string): void {
+    const parsed = parseCell(cell);
+    // In this order, a frozen client throws before it changes.
+    this.stored = parsed.tidy;
+    if (#parsed in this) this.#parsed = parsed;
+  }
+
+  /** @internal Node would print a blank client's getter, and not its value. */
   [Symbol.for('nodejs.util.inspect.custom')](): RespoClient {
-    return this['~origin']().blank ? new RespoClient(this) : this;
+    return this['~origin']().kind === 'blank' ? new RespoClient(this) : this;
+  }
+
+  /** A client's roles. It is static, since a Proxy or a clone could not call a `#` method. */
+  static #read(client: RespoClient): ParsedCell {
+    const parsed = #parsed in client ? client.#parsed : undefined;
+    // An edit through a Proxy changes only `stored`, but leaves a pin. Without one, a check need not compare.
+    const isCurrent = parsed !== undefined && (!client['~pin'] || parsed.tidy === client.stored);
+    return isCurrent ? parsed : parseCell(client.stored);
   }
 }
 
 /** Gives a client other roles, and tells its row or notes the edit. */
-const change = (client: RespoClient, names: readonly string[], edit: Edit | false): void => {
+function applyEdit(client: RespoClient, names: readonly string[], edit: Edit | undefined): void {
   const origin = client['~origin']();
-  showCell(client, names.join());
-  if (origin.edited) origin.edited(edit, client);
-  else {
-    origin.edits?.push(edit);
-    pinOrigin(client, origin);
-  }
-};
+  client['~show'](names.join());
+  if (origin.kind === 'tracked' || origin.kind === 'loaded') return origin.edited(edit, client);
+  if (origin.kind === 'copy' && edit) origin.edits?.push(edit);
+  pin(client, origin);
+}
 
-const listOf = <Name>(roles: readonly Name[]): readonly Name[] => {
+function listOf<Name>(roles: readonly Name[]): readonly Name[] {
   if (Array.isArray(roles)) return roles as readonly Name[];
   throw new RespoError(
     'ERR_RESPO_INVALID_VALUE',
     `Expected an array of roles; found ${show(roles)}.`,
   );
-};
+}

@@ -43,7 +43,7 @@ export class RespoError extends Error {
 }
 
 /** Shows a value in a message without running any of its code. */
-export const show = (value: unknown): string => {
+export function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 200));
   return value == null ? String(value) : `a value of type ${typeof value}`;
-};
+}

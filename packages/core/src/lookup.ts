@@ -1,10 +1,24 @@
+// Every check ends here, so this file is shaped for speed. With a `Map` and flat rows of bits in place of
+// what follows, a check takes two to five times as long.
+//
+// - Each role has a row of bits: one for each permission, then one for each role that it holds, then one
+//   for each role that it may assign. A row is made when it is first needed, so a large model opens quickly.
+// - A parsed cell remembers the rows of its roles, for the model that was asked last. Most cells have at
+//   most three, which stand in fields of their own. They are numbers, so a cached cell keeps no model alive.
+// - A permission's index is a property of a bare object, where V8 finds a literal sooner than in a `Map`.
+//   A name that is not there yet falls through to a Proxy, which keeps the search out of a check's code.
 import { BitRows } from './bit-rows.js';
 import { countBefore } from './count-before.js';
-import { RespoError, show, type RespoErrorCode } from './errors.js';
+import { RespoError, show } from './errors.js';
 import type { ModelData } from './model-data.js';
 import { nearestName } from './nearest-name.js';
 import { unpack } from './packed-set.js';
 import type { ParsedCell } from './parsed-cell.js';
+
+const UNKNOWN = {
+  role: 'ERR_RESPO_UNKNOWN_ROLE',
+  permission: 'ERR_RESPO_UNKNOWN_PERMISSION',
+} as const;
 
 let lookups = 0;
 
@@ -12,28 +26,16 @@ let lookups = 0;
 export class Lookup {
   readonly #roles: Map<unknown, number>;
   readonly #formerNames: Map<string, number>;
-  /** A row for each role that was asked about: a bit for each permission, then `roleBit`s, then `assignBit`s. */
   readonly #bits: BitRows;
   readonly #id = ++lookups;
   readonly #rows: number[] = [];
-  /**
-   * The index of each permission that was asked about. V8 finds a literal in a bare object quicker than in
-   * a `Map`, and indexing them all ahead would nearly double the time to open a large model. A new name falls
-   * through to the Proxy, which keeps the search out of the code that V8 makes for a check.
-   */
-  readonly #asked = Object.create(
+  readonly #permissions = Object.create(
     new Proxy(Object.create(null) as object, {
-      get: (_, name: string): number =>
-        (this.#asked[name] = this.isPermission(name)
-          ? countBefore(this.data.permissions, name)
-          : this.#unknown('permission', name)),
+      get: (_, name: string) => this.#findPermission(name),
     }),
   ) as Record<string, number>;
 
-  declare readonly data: ModelData;
-
-  constructor(data: ModelData) {
-    this.data = data;
+  constructor(readonly data: ModelData) {
     this.#roles = new Map(data.roles.map((name, role) => [name, role]));
     this.#formerNames = new Map(data.formerNames);
     this.#bits = new BitRows(this.assignBit(data.roles.length));
@@ -58,7 +60,7 @@ export class Lookup {
   /** The index of a permission that the program names. */
   permission(name: unknown): number {
     // As a key, `['user.read']` would be turned into the name.
-    return typeof name === 'string' ? this.#asked[name]! : this.#unknown('permission', name);
+    return typeof name === 'string' ? this.#permissions[name]! : this.#unknown('permission', name);
   }
 
   /** The index of the role that a stored name stands for, if any. */
@@ -73,7 +75,8 @@ export class Lookup {
 
   /** Today's name for a stored one. An unknown name stays as it is. */
   current(name: string): string {
-    return this.data.roles[this.stored(name)!] ?? name;
+    const role = this.stored(name);
+    return role === undefined ? name : this.data.roles[role]!;
   }
 
   /** The bit that says whether a role is held. A permission's bit is its index. */
@@ -136,11 +139,18 @@ export class Lookup {
     }
   }
 
+  #findPermission(name: string): number {
+    if (!this.isPermission(name)) this.#unknown('permission', name);
+    const index = countBefore(this.data.permissions, name);
+    this.#permissions[name] = index;
+    return index;
+  }
+
   #unknown(noun: 'role' | 'permission', name: unknown): never {
-    const nearest =
-      typeof name === 'string' && nearestName(this.current(name), this.data[`${noun}s`]);
+    const known = noun === 'role' ? this.data.roles : this.data.permissions;
+    const nearest = typeof name === 'string' && nearestName(this.current(name), known);
     throw new RespoError(
-      `ERR_RESPO_UNKNOWN_${noun.toUpperCase()}` as RespoErrorCode,
+      UNKNOWN[noun],
       Array.isArray(name)
         ? `Expected one ${noun}; found a list.`
         : `Unknown ${noun} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
@@ -148,26 +158,21 @@ export class Lookup {
   }
 
   #row(role: number): number {
-    return (this.#rows[role] ||= this.#bits.add([
+    this.#rows[role] ??= this.#bits.add([
       ...unpack(this.data.grants[role]!),
       ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
       ...unpack(this.data.assigns?.[role] ?? '').map((other) => this.assignBit(other)),
-    ]));
+    ]);
+    return this.#rows[role];
   }
 
-  /**
-   * `for...of` and the destructuring make this too long for V8 to inline, which is meant: with it inside,
-   * a check would be too long to inline in its caller, and take a third longer.
-   */
+  /** Notes in a cell the rows of its roles. Row 0 is empty. */
   #bind(cell: ParsedCell): void {
-    const rows: number[] = [];
-    for (const name of cell.roles) {
-      const role = this.stored(name);
-      if (role !== undefined) rows.push(this.#rows[role] || this.#row(role));
-    }
-    let more: number[];
-    [cell.row1 = 0, cell.row2 = 0, cell.row3 = 0, ...more] = rows;
-    cell.rows = more.length > 0 && rows;
+    const rows = this.resolve(cell.roles).map((role) => this.#row(role));
+    cell.row1 = rows[0] ?? 0;
+    cell.row2 = rows[1] ?? 0;
+    cell.row3 = rows[2] ?? 0;
+    cell.rows = rows.length > 3 ? rows : undefined;
     cell.lookup = this.#id;
   }
 }

@@ -50,43 +50,46 @@ const FIELDS = [
  * wrong answer that no check of the shape could see. It finds accidents; it is no signature.
  * From format 2 on, the array starts with the format. An absent field is left out of it.
  */
-export const checksumOf = (data: Omit<ModelData, 'checksum'>): number => {
-  const text = JSON.stringify(
-    [data.format > 1 && data.format, ...FIELDS.map((field) => data[field])].filter(
-      (value) => value,
-    ),
-  );
+export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
+  const fields = FIELDS.map((field) => data[field]).filter(Boolean);
+  const text = JSON.stringify(data.format === 1 ? fields : [data.format, ...fields]);
   let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return hash >>> 0;
-};
+}
 
 /** Returns a copy of `input` that shares nothing with it, or throws if it is not whole. */
-export const readModelData = (input: unknown): ModelData => {
+export function readModelData(input: unknown): ModelData {
   const format = (input as { format?: unknown } | undefined)?.format;
-  let problem = 'is damaged';
-  if (format === 1 || format === 2) {
-    try {
-      const data = Object.fromEntries(
-        (['format', ...FIELDS, 'checksum'] as const)
-          .filter((field) => field in (input as ModelData))
-          .map((field) => [field, copy((input as ModelData)[field])]),
-      ) as unknown as ModelData;
-      // Role names go into SQL and cells, so they are checked whatever the checksum says.
-      const isSafe = [...data.roles, ...data.formerNames.map((former) => former[0])].every((name) =>
-        (format > 1 ? ROLE_NAME : CLASSIC_ROLE).test(name),
-      );
-      if (isSafe && checksumOf(data) === data.checksum) return data;
-    } catch {
-      // A field of the wrong type is damage like any other.
-    }
-  } else if (typeof format === 'number') {
-    problem = `has format ${format}, and this version of respo reads formats 1 and 2`;
+  if (typeof format === 'number' && format !== 1 && format !== 2) {
+    refuse(`has format ${format}, and this version of respo reads formats 1 and 2`);
   }
+  try {
+    const given = input as ModelData;
+    const fields = (['format', ...FIELDS, 'checksum'] as const).filter((field) => field in given);
+    const entries = fields.map((field) => [field, copy(given[field])]);
+    const data = Object.fromEntries(entries) as ModelData;
+    if (typeof format === 'number' && isWhole(data)) return data;
+  } catch {
+    // A field of the wrong type is damage like any other.
+  }
+  return refuse('is damaged');
+}
+
+function isWhole(data: ModelData): boolean {
+  // Role names go into SQL and cells, so they are checked whatever the checksum says.
+  const names = [...data.roles, ...data.formerNames.map((former) => former[0])];
+  const pattern = data.format === 1 ? CLASSIC_ROLE : ROLE_NAME;
+  return names.every((name) => pattern.test(name)) && checksumOf(data) === data.checksum;
+}
+
+function refuse(problem: string): never {
   throw new RespoError(
     'ERR_RESPO_MODEL_FORMAT',
     `The compiled model ${problem}. Run "respo create" again.`,
   );
-};
+}
 
-const copy = (value: unknown): unknown => (Array.isArray(value) ? value.map(copy) : value);
+function copy(value: unknown): unknown {
+  return Array.isArray(value) ? value.map(copy) : value;
+}

@@ -5,16 +5,16 @@ import { readModelData } from './model-data.js';
 import { constantOf, type Constants } from './names.js';
 import { nearestName } from './nearest-name.js';
 
+/** Our own indexes for each model that another copy of this package made, whose own we cannot share. */
+const foreignLookups = new WeakMap<object, Lookup>();
+
 /**
- * The indexes behind a model, for the rest of this package. Throws if `model` is not one.
- * @internal
+ * A compiled policy: its names, and what each role grants. It never changes. `respo create` writes a
+ * module that exports yours as `respoModel`.
+ * @example
+ * const fromForm: unknown = 'admin';
+ * if (model.isRole(fromForm)) console.log(model.permissionsOf(fromForm));
  */
-export let lookupOf: (model: RespoModel) => Lookup;
-
-/** Our own model for each that another copy of this package made, whose indexes we cannot share. */
-const twins = new WeakMap<object, RespoModel>();
-
-/** A compiled policy: its names, and what each role grants. It never changes. */
 export class RespoModel<Role extends string = string, Permission extends string = string> {
   /** Every role, sorted. */
   declare readonly roles: readonly Role[];
@@ -28,18 +28,11 @@ export class RespoModel<Role extends string = string, Permission extends string 
 
   static {
     brand(this, 'RespoModel');
-    lookupOf = (model) => {
-      try {
-        return (
-          #lookup in model
-            ? model
-            : (twins.get(model) ??
-              twins.set(model, RespoModel.fromJSON((model as RespoModel).toJSON())).get(model)!)
-        ).#lookup;
-      } catch {
-        throw new RespoError('ERR_RESPO_USAGE', `Expected a RespoModel; found ${show(model)}.`);
-      }
-    };
+  }
+
+  /** @internal The indexes of a model that this copy of the package made. */
+  static ownLookup(model: RespoModel): Lookup | undefined {
+    return #lookup in model ? model.#lookup : undefined;
   }
 
   private constructor(input: unknown) {
@@ -58,12 +51,14 @@ export class RespoModel<Role extends string = string, Permission extends string 
 
   /** The roles by constant: `ROLES.TEAM_OWNER` is `'team-owner'`. */
   get ROLES(): Constants<Role> {
-    return (this.#roleConstants ??= constants(this.roles));
+    this.#roleConstants ??= constants(this.roles);
+    return this.#roleConstants;
   }
 
   /** The permissions by constant: `PERMS.USER__READ_ALL` is `'user.read_all'`. */
   get PERMS(): Constants<Permission> {
-    return (this.#permissionConstants ??= constants(this.permissions));
+    this.#permissionConstants ??= constants(this.permissions);
+    return this.#permissionConstants;
   }
 
   /** Whether `name` is a role. A former name is not. */
@@ -99,7 +94,8 @@ export class RespoModel<Role extends string = string, Permission extends string 
       if (isPermission) this.#lookup.permission(name);
       this.#lookup.role(name);
     }
-    return (this.#descriptions ??= new Map(this.#lookup.data.descriptions)).get(name);
+    this.#descriptions ??= new Map(this.#lookup.data.descriptions);
+    return this.#descriptions.get(name);
   }
 
   /** The compiled form, for `fromJSON`. */
@@ -108,7 +104,26 @@ export class RespoModel<Role extends string = string, Permission extends string 
   }
 }
 
-const constants = <Name extends string>(names: readonly Name[]): Constants<Name> =>
-  Object.freeze(
+/**
+ * The indexes behind a model, for the rest of this package. Throws if `model` is not one.
+ * @internal
+ */
+export function lookupOf(model: RespoModel): Lookup {
+  try {
+    return RespoModel.ownLookup(model) ?? foreignLookup(model);
+  } catch {
+    throw new RespoError('ERR_RESPO_USAGE', `Expected a RespoModel; found ${show(model)}.`);
+  }
+}
+
+function foreignLookup(model: RespoModel): Lookup {
+  const lookup = foreignLookups.get(model) ?? new Lookup(readModelData(model.toJSON()));
+  foreignLookups.set(model, lookup);
+  return lookup;
+}
+
+function constants<Name extends string>(names: readonly Name[]): Constants<Name> {
+  return Object.freeze(
     Object.fromEntries(names.map((name) => [constantOf(name), name])),
   ) as Constants<Name>;
+}

@@ -11,8 +11,9 @@ export const CLASSIC_ROLE = /^[a-z_0-9]+$/;
 export const CLASSIC_PERMISSION = /^[a-z_0-9]+\.[a-z_0-9]+$/;
 
 /** The key of a name in `ROLES` or `PERMS`. */
-export const constantOf = (name: string): string =>
-  name.toUpperCase().replace(/[.:/]/g, '__').replace(/[- ]/g, '_');
+export function constantOf(name: string): string {
+  return name.toUpperCase().replace(/[.:/]/g, '__').replace(/[- ]/g, '_');
+}
 
 type Replaced<
   Text extends string,

@@ -1,31 +1,29 @@
 /** The candidate that the fewest edits turn `name` into, unless they change over half of it. Case does not count. */
-export const nearestName = (name: string, candidates: Iterable<string>): string | undefined => {
+export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   let limit = Math.max(2, name.length >> 1) + 1;
   let nearest: string | undefined;
   for (const candidate of candidates) {
-    const edits =
-      Math.abs(candidate.length - name.length) < limit
-        ? distance(name.toLowerCase(), candidate.toLowerCase())
-        : limit;
+    if (Math.abs(candidate.length - name.length) >= limit) continue;
+    const edits = distance(name.toLowerCase(), candidate.toLowerCase());
     if (edits < limit) {
       limit = edits;
       nearest = candidate;
     }
   }
   return nearest;
-};
+}
 
 /** Levenshtein distance. */
-const distance = (a: string, b: string): number => {
-  const row: number[] = [];
-  for (let j = 0; j <= b.length; j++) row.push(j);
+function distance(a: string, b: string): number {
+  const row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (const letter of a) {
-    let diagonal = row[0]!++;
+    let diagonal = row[0]!;
+    row[0] = diagonal + 1;
     for (let j = 0; j < b.length; j++) {
-      const swapped = diagonal + +(letter !== b[j]);
+      const swapped = diagonal + (letter === b[j] ? 0 : 1);
       diagonal = row[j + 1]!;
       row[j + 1] = Math.min(swapped, diagonal + 1, row[j]! + 1);
     }
   }
   return row[b.length]!;
-};
+}

@@ -5,17 +5,21 @@
 export type PackedSet = string;
 
 /** The indexes in a set, ascending. */
-export const unpack = (set: PackedSet): number[] => {
+export function unpack(set: PackedSet): number[] {
   const bytes = atob(set);
   const indexes: number[] = [];
-  for (let i = 0, index = 0; i < bytes.length;) {
-    const byte = bytes.charCodeAt(i++);
-    const end = index + 8 * (byte % 255 ? 1 : bytes.charCodeAt(i++));
-    for (; byte && index < end; index++) if ((byte >> (index & 7)) & 1) indexes.push(index);
+  let index = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes.charCodeAt(at);
+    const times = isCounted(byte) ? bytes.charCodeAt(++at) : 1;
+    const end = index + 8 * times;
+    for (; byte !== 0 && index < end; index++) {
+      if ((byte >> (index & 7)) & 1) indexes.push(index);
+    }
     index = end;
   }
   return indexes;
-};
+}
 
 /** Packs a bitmap in which index `i` is bit `i & 7` of byte `i >> 3`. */
 export function pack(bitmap: Uint8Array): PackedSet {
@@ -25,11 +29,16 @@ export function pack(bitmap: Uint8Array): PackedSet {
   let size = 0;
   for (let at = 0; at < end;) {
     const start = at;
-    const byte = (bytes[size++] = bitmap[at++]!);
-    if (byte !== 0 && byte !== 255) continue;
+    const byte = bitmap[at++]!;
+    bytes[size++] = byte;
+    if (!isCounted(byte)) continue;
     while (at < end && at - start < 255 && bitmap[at] === byte) at++;
     bytes[size++] = at - start;
   }
   // Spreading a typed array is several times as slow.
   return btoa(Reflect.apply(String.fromCharCode, null, bytes.subarray(0, size)) as string);
+}
+
+function isCounted(byte: number): boolean {
+  return byte === 0 || byte === 255;
 }

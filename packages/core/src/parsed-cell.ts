@@ -1,16 +1,17 @@
+// A table has few different cells, so each is parsed once and kept in a `Map`. A `Map` hashes all of a
+// string that is fresh from a driver, which takes longer than the rest of a check. So an array stands in
+// front of it, where a sample of eight characters finds most cells.
 import { splitCell } from './cell.js';
 
 /** A stored cell, read. Clients share it, so a role change takes another and never alters this one. */
 export interface ParsedCell {
-  // What the names mean in the model that was asked last; `Lookup` alone reads and writes these.
-  // They are numbers, so that a cell in the cache keeps no model alive, and they come first, so that
-  // a check finds them in one line of the CPU's cache.
+  // What the names mean in the model that was asked last. `Lookup` alone uses these, and explains them.
   lookup: number;
   row1: number;
   row2: number;
   row3: number;
   /** Every row, if there are more than three. */
-  rows: readonly number[] | false;
+  rows: readonly number[] | undefined;
 
   readonly text: string;
   /** The stored form. */
@@ -19,50 +20,44 @@ export interface ParsedCell {
   readonly roles: readonly string[];
 }
 
-/** A cell has two places here: by a sample of its characters and, if that one is taken, by all of them. */
-const cache = Array<ParsedCell | undefined>(0x10000);
-/** The characters in the cache, each cell counting for 64 more, and each miss for one. At two million it is emptied. */
-let size = 0;
+const SLOTS = 0x10000;
+/** The cache starts again when it has this many characters, with each cell counting for 64 more. */
+const MOST_CHARACTERS = 2_000_000;
 
-/** Reads a cell. A table has few different ones, so nearly all come from the cache. */
-export const parseCell = (text: string): ParsedCell => find(text, (text.length >> 3) + 1);
+const bySample = Array<ParsedCell | undefined>(SLOTS);
+const byText = new Map<string, ParsedCell>();
+let characters = 0;
 
-const find = (text: string, step: number): ParsedCell => {
-  // A `Map` hashes all of a string that is fresh from a driver, which takes longer than the rest of
-  // a check. Eight characters find most cells, and comparing the whole text keeps that safe.
-  let slot = text.length;
-  for (let at = slot - 1; at >= 0; at -= step)
-    slot = Math.imul(slot ^ text.charCodeAt(at), 0x01000193) & 0xffff;
-  const cell = cache[slot];
-  return cell && cell.text === text ? cell : miss(text, slot, step);
-};
+/** Reads a cell. */
+export function parseCell(text: string): ParsedCell {
+  const slot = slotOf(text);
+  const cell = bySample[slot];
+  if (cell !== undefined && cell.text === text) return cell;
+  return byText.get(text) ?? parseAndKeep(text, slot);
+}
 
-const miss = (text: string, slot: number, step: number): ParsedCell => {
-  if (step > 1 && cache[slot]) return find(text, 1);
-  // Keeping a cell costs several times as much as reading it, so the fuller the cache, the more
-  // misses it lets pass. A cell that keeps coming gets in; most that come once do not.
-  if (size++ % ((size >> 15) + 1)) return read(text);
-  // A copy, since `text` may be a slice that keeps a whole response or file alive.
-  const cell = (cache[slot] = read(JSON.parse(JSON.stringify(text)) as string));
-  if ((size += text.length + 64) > 2e6) {
-    cache.fill(undefined);
-    size = 0;
+function slotOf(text: string): number {
+  const step = (text.length >> 3) + 1;
+  let hash = text.length;
+  for (let at = text.length - 1; at >= 0; at -= step) {
+    hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  }
+  return hash & (SLOTS - 1);
+}
+
+function parseAndKeep(given: string, slot: number): ParsedCell {
+  // A copy, since the text may be a slice that keeps a whole response or file alive.
+  const text = JSON.parse(JSON.stringify(given)) as string;
+  const roles = splitCell(text);
+  const tidy = roles.join();
+  const cell = { lookup: 0, row1: 0, row2: 0, row3: 0, rows: undefined, text, tidy, roles };
+  bySample[slot] ??= cell;
+  byText.set(text, cell);
+  characters += text.length + 64;
+  if (characters > MOST_CHARACTERS) {
+    bySample.fill(undefined);
+    byText.clear();
+    characters = 0;
   }
   return cell;
-};
-
-/** Nearly every cell is a few names in the stored form, which need only be cut apart. Any other goes to `splitCell`. */
-const read = (text: string): ParsedCell => {
-  let roles: string[] = [];
-  let tidy = text;
-  for (let at = 0, end; at <= text.length; at = end + 1) {
-    end = text.indexOf(',', at);
-    if (end < 0) end = text.length;
-    const name = text.slice(at, end);
-    if (!name || name.includes(' ') || roles.includes(name) || roles.push(name) > 8) {
-      tidy = (roles = splitCell(text)).join();
-      break;
-    }
-  }
-  return { lookup: 0, row1: 0, row2: 0, row3: 0, rows: false, text, tidy, roles };
-};
+}

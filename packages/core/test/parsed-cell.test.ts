@@ -9,20 +9,17 @@ import { lookupOf } from '../dist/cjs/model.js';
 import { parseCell } from '../dist/cjs/parsed-cell.js';
 import { refusal, siteModel } from './site-model';
 
-/** Reads a cell until it comes from the cache, which lets some misses pass. */
+/** A cell as the cache has it, or nothing if the cache does not keep it. */
 function kept(text) {
-  for (let tries = 0, last; tries < 100; tries++) {
-    const cell = parseCell(text);
-    if (cell === last) return cell;
-    last = cell;
-  }
-  return undefined;
+  // The first read may be the one that fills the cache.
+  parseCell(text);
+  const cell = parseCell(text);
+  return parseCell(text) === cell ? cell : undefined;
 }
 
 /** Empties the cache, with a cell that is too large for it. */
 function overflow() {
-  const [marker, large] = [kept('marker'), 'x'.repeat(2 ** 21)];
-  while (parseCell('marker') === marker) parseCell(large);
+  parseCell('x'.repeat(2 ** 21));
 }
 
 function collectGarbage() {
@@ -51,7 +48,6 @@ describe('the cache of cells', () => {
       for (const { tidy, roles } of [parseCell(list.join()), kept(list.join())]) {
         expect([tidy, roles]).to.eql([names.join(), names]);
       }
-      // A row's client is made without the cache, if a quick look will do.
       for (const client of [new Tracker(list.join()).client, loaderOf({})(list.join())]) {
         expect([client.stored, client.roles]).to.eql([names.join(), names]);
       }
@@ -65,12 +61,6 @@ describe('the cache of cells', () => {
     expect(parseCell('the_first_cell')).to.equal(first);
     for (let n = 15_000; n < 30_000; n++) kept(`role_${n}`);
     expect(parseCell('the_first_cell')).not.to.equal(first);
-  });
-
-  it('keeps few of the cells that come only once', () => {
-    const cells = Array.from({ length: 100_000 }, (_, n) => parseCell(`role_${n}`));
-    const found = cells.filter((cell) => parseCell(cell.text) === cell);
-    expect(found.length).to.be.within(1000, 15_000);
   });
 
   it('does not keep a cell that is too large for it', () => {

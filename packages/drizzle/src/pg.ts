@@ -26,11 +26,12 @@ const flavour: Flavour = {
   ginIndex: (name, expression) => index(name).using('gin', expression),
 };
 
-/** Declares a roles column: `roles: respoColumn('roles', { model, default: ['member'] })`. */
+/** Declares a roles column, as in `roles: respoColumn('roles', { model })`. */
 export function respoColumn<Role extends string = string, Nullable extends boolean = false>(
   name?: string,
   options?: RespoColumnOptions<Role, Nullable>,
 ): Builder<NoInfer<Nullable>>;
+/** The same, for a column that is named after its property. */
 export function respoColumn<Role extends string = string, Nullable extends boolean = false>(
   options: RespoColumnOptions<Role, Nullable>,
 ): Builder<NoInfer<Nullable>>;

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { hasRole } from '@respo/drizzle';
 import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
+import { folderInCheckout, installed } from '../../../test/support/checkout';
 import { describeOnDatabases } from '../../../test/adapters/support/databases';
 import { connectDrizzle } from '../../../test/adapters/support/drizzle';
 import { DRIVERS } from '../../../test/adapters/support/drizzle-drivers';
@@ -35,9 +36,7 @@ describeOnDatabases('drizzle-kit', (database) => {
   const [name, dialect] = NAMES[kind];
   let folder, app;
   before(async () => {
-    // Inside the checkout, where the schema's imports resolve.
-    mkdirSync(join(ROOT, '.cache'), { recursive: true });
-    folder = mkdtempSync(join(ROOT, '.cache/kit-'));
+    folder = folderInCheckout();
     writeFileSync(join(folder, 'schema.ts'), schemaFor(name));
     app = await connectDrizzle(database, DRIVERS[''][kind]);
   });
@@ -49,7 +48,7 @@ describeOnDatabases('drizzle-kit', (database) => {
 
   function kit(...args) {
     const line = [
-      join(ROOT, 'node_modules/drizzle-kit/bin.cjs'),
+      join(installed('drizzle-kit'), 'bin.cjs'),
       ...args,
       '--dialect',
       dialect,

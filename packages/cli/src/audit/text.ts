@@ -1,14 +1,12 @@
 import type { RespoModel } from '@respo/core';
 import { nearestName, printable, quote } from '@respo/core/internal';
-import type { Shape } from '../table/shape.js';
+import type { ColumnShape } from '../table/shape.js';
 import { counted, type Channel } from '../terminal.js';
 import type { Report } from './report.js';
 
 const MOST_LISTED = 50;
 
-type Counts = Iterable<[name: string, rows: number]> & { readonly size: number };
-
-const HOLDS: Record<Exclude<Shape, 'cell'>, string> = {
+const HOLDS: Record<Exclude<ColumnShape, 'cell'>, string> = {
   enum: 'is an enum',
   set: 'is a set',
   array: 'is an array',
@@ -26,16 +24,15 @@ export function auditText(report: Report, name: string, model: RespoModel, out: 
     [
       `${out.style('bold', printable(name))}: ${counted(rows, 'row')}, of type ${printable(report.column.type || 'any')}`,
     ],
-    listing('Roles:', new Map(Object.entries(roles)), (role) => [role]),
-    listing(
-      'Former names, which count as their roles:',
-      new Map(Object.entries(renamed)),
-      (former) => [former],
-    ),
-    listing(out.style('red', 'Unknown names, which grant nothing:'), unknown, (stored) => [
-      quote(stored),
-      nearest(stored),
+    listing('Roles:', Object.entries(roles), (role) => [role]),
+    listing('Former names, which count as their roles:', Object.entries(renamed), (former) => [
+      former,
     ]),
+    listing(
+      out.style('red', 'Unknown names, which grant nothing:'),
+      Object.entries(unknown),
+      (stored) => [quote(stored), nearest(stored)],
+    ),
     [
       ...(conflicts > 0
         ? [out.style('red', `Roles that a constraint keeps apart: ${counted(conflicts, 'row')}`)]
@@ -75,7 +72,7 @@ function conversionText({ shape, conversion, unkept }: Report, out: Channel): st
     statements.flatMap((sql) => sql.split('\n')).map(printable),
     listing(
       `${counted(unkept.rows, 'row')} cannot be kept. A role is a string with no comma, and no space at either end:`,
-      unkept.values,
+      [...unkept.values],
       (value) => [
         shape === 'array' || shape === 'json' ? printable(value.slice(0, 140)) : quote(value),
       ],
@@ -87,17 +84,18 @@ function conversionText({ shape, conversion, unkept }: Report, out: Channel): st
 /** A heading and the names that most rows hold, in columns. Nothing, if there are none. */
 function listing(
   heading: string,
-  counts: Counts,
+  counts: [name: string, rows: number][],
   describe: (name: string) => [label: string, remark?: string],
 ): string[] {
-  if (counts.size === 0) return [];
-  const entries = mostCommon(counts).map(([name, rows]) => ({
+  if (counts.length === 0) return [];
+  counts.sort(([a, aRows], [b, bRows]) => bRows - aRows || (a < b ? -1 : 1));
+  const entries = counts.slice(0, MOST_LISTED).map(([name, rows]) => ({
     rows: rows.toLocaleString('en-US'),
     words: describe(name),
   }));
   const width = Math.max(...entries.map(({ words: [label] }) => label.length));
   const digits = entries[0]!.rows.length;
-  const more = counts.size - entries.length;
+  const more = counts.length - entries.length;
   return [
     heading,
     ...entries.map(({ rows, words: [label, remark = ''] }) =>
@@ -105,19 +103,4 @@ function listing(
     ),
     ...(more > 0 ? [`  and ${counted(more, 'other')}, which --json lists`] : []),
   ];
-}
-
-/** Without sorting or copying them all, since there may be a million. */
-function mostCommon(counts: Counts): [string, number][] {
-  const isBefore = (a: [string, number], b: [string, number]): boolean =>
-    a[1] > b[1] || (a[1] === b[1] && a[0] < b[0]);
-  const best: [string, number][] = [];
-  for (const entry of counts) {
-    let at = best.length;
-    while (at > 0 && isBefore(entry, best[at - 1]!)) at--;
-    if (at === MOST_LISTED) continue;
-    best.splice(at, 0, entry);
-    best.splice(MOST_LISTED);
-  }
-  return best;
 }

@@ -1,6 +1,5 @@
 import { auditTally } from '@respo/core/adapter';
 import { auditJson } from '../audit/json.js';
-import { NameCounts } from '../audit/name-counts.js';
 import { auditText } from '../audit/text.js';
 import { EXIT } from '../failure.js';
 import { compileFile } from '../policy-file.js';
@@ -17,7 +16,7 @@ export async function audit(
   const report = await survey(
     options,
     terminal,
-    () => auditTally(model, new NameCounts()),
+    () => auditTally(model),
     async (found) => {
       const isDone =
         found.shape === 'cell' &&
@@ -26,11 +25,13 @@ export async function audit(
     },
   );
   const { out } = terminal;
-  if (options.json) await out.printEach(auditJson(report));
+  if (options.json) out.json(auditJson(report));
   else
     out.print(
       auditText(report, `${options.table}.${options.column ?? DEFAULT_COLUMN}`, model, out),
     );
   const { unknown, conflicts } = report.result;
-  return unknown.size > 0 || conflicts > 0 || report.shape !== 'cell' ? EXIT.no : EXIT.ok;
+  return Object.keys(unknown).length > 0 || conflicts > 0 || report.shape !== 'cell'
+    ? EXIT.no
+    : EXIT.ok;
 }

@@ -81,7 +81,8 @@ function write(
   let size = 0;
   const add = (text: string): boolean => {
     parts.push(text);
-    return !room || (size += Buffer.byteLength(text)) <= room;
+    if (room) size += Buffer.byteLength(text);
+    return !room || size <= room;
   };
   const section = <T>(
     key: string,

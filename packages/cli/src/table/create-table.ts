@@ -1,5 +1,5 @@
 import type { Dialect } from '@respo/core/adapter';
-import type { Shape } from './shape.js';
+import type { ColumnShape } from './shape.js';
 import { itemsOf, mentions, partsOf, shapeOfCheck, type Part } from './sql-text.js';
 
 /** What a `CREATE TABLE` says about one of its columns. */
@@ -7,7 +7,7 @@ export interface Declaration {
   /** The column's own definition. */
   readonly own: readonly Part[];
   /** The type that a check gives it. */
-  readonly shape: Shape | undefined;
+  readonly shape: ColumnShape | undefined;
   /** The table's keys and constraints that have to do with it. */
   readonly constraints: readonly (readonly Part[])[];
   /** What follows the list of columns. */
@@ -48,7 +48,7 @@ export function declarationOf(createTable: string, column: string, dialect: Dial
 }
 
 /** The type for which a check in this definition stands in. */
-export function checkedShape(item: readonly Part[], column: string): Shape | undefined {
+export function checkedShape(item: readonly Part[], column: string): ColumnShape | undefined {
   return after(item, 'check')
     .map((check) => shapeOfCheck([check], column))
     .find(Boolean);

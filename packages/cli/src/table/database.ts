@@ -2,7 +2,7 @@ import { RespoError } from '@respo/core';
 import { readCell } from '@respo/core/adapter';
 import { usageError } from '../failure.js';
 import type { Address } from './address.js';
-import type { Connection, Engine, Row, Select } from './engine.js';
+import type { Connection, Engine, ResultRow, Select } from './engine.js';
 import { mysql } from './mysql/engine.js';
 import { postgres } from './postgres/engine.js';
 import { sqlite } from './sqlite/engine.js';
@@ -34,7 +34,8 @@ export async function withDatabase<Result>(
 
   let connection: Connection | undefined;
   const run = async (): Promise<Result> => {
-    const { each } = (connection = await inTime(engine.connect(address)));
+    connection = await inTime(engine.connect(address));
+    const { each } = connection;
     const select = async (sql: string): Promise<Record<string, string>[]> => {
       const rows: Record<string, string>[] = [];
       await inTime(each(sql, (row) => rows.push(asText(row))));
@@ -63,7 +64,7 @@ export async function withDatabase<Result>(
 }
 
 /** A truth value is `'1'` or `'0'`, as all but Postgres give it. */
-function asText(row: Row): Record<string, string> {
+function asText(row: ResultRow): Record<string, string> {
   return Object.fromEntries(
     Object.entries(row).map(([name, value]) => [
       name,

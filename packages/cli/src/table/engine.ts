@@ -1,7 +1,7 @@
 import type { Address } from './address.js';
-import type { Shape } from './shape.js';
+import type { ColumnShape } from './shape.js';
 
-export type Row = Readonly<Record<string, unknown>>;
+export type ResultRow = Readonly<Record<string, unknown>>;
 
 /** Runs a short query, and gives every value as text. `NULL` is `''`. */
 export type Select = <Name extends string>(sql: string) => Promise<Record<Name, string>[]>;
@@ -9,7 +9,7 @@ export type Select = <Name extends string>(sql: string) => Promise<Record<Name, 
 /** A connection through the project's driver. */
 export interface Connection {
   /** Hands over each row as it arrives, and keeps none. */
-  readonly each: (sql: string, take: (row: Row) => void) => Promise<void>;
+  readonly each: (sql: string, take: (row: ResultRow) => void) => Promise<void>;
   close(): Promise<void> | void;
 }
 
@@ -33,12 +33,12 @@ export interface Column {
   /** In the database's own words. */
   readonly type: string;
   /** Absent for a type that cannot hold roles. Only the rows can tell that a text column holds JSON. */
-  readonly shape: Shape | undefined;
+  readonly shape: ColumnShape | undefined;
   /** The query for each different `value`, as text, and its count of rows, `n`. */
   readonly groups: string;
   /** The default, in the form of such a value. Absent if it is not a constant. */
   readonly defaultValue: string | undefined;
-  convert(shape: Shape, defaultCell: string): Promise<Conversion>;
+  convert(shape: ColumnShape, defaultCell: string): Promise<Conversion>;
 }
 
 /** What the command knows of one kind of database. */

@@ -2,12 +2,12 @@ import { nearestName, quote } from '@respo/core/internal';
 import { usageError } from '../failure.js';
 import type { Database } from './database.js';
 import type { Column, TableName } from './engine.js';
-import type { Shape } from './shape.js';
+import type { ColumnShape } from './shape.js';
 
 /** A column that can hold roles, and its table. */
 export interface RolesColumn extends Column {
   readonly table: TableName;
-  readonly shape: Shape;
+  readonly shape: ColumnShape;
 }
 
 /** Looks the names up in the catalogue, so that only those of a real table and column ever go into SQL. */

@@ -1,5 +1,5 @@
 /** How a column keeps roles. `cell` is our own way: text, with the names joined by commas. */
-export type Shape = 'cell' | 'enum' | 'set' | 'array' | 'json';
+export type ColumnShape = 'cell' | 'enum' | 'set' | 'array' | 'json';
 
 /** What a stored value comes to. */
 export interface Reading {
@@ -13,7 +13,7 @@ export interface Reading {
 const UNKEEPABLE = /,|^ | $|\0|\p{Cs}/u;
 
 /** Reads a value of a column. An array comes as JSON, and `NULL` as `''`. */
-export function read(shape: Shape, value: string): Reading {
+export function read(shape: ColumnShape, value: string): Reading {
   if (shape === 'cell' || value === '') return { cell: value, isWhole: true };
   const elements =
     shape === 'enum' ? [value] : shape === 'set' ? value.split(',') : jsonArray(value);
@@ -47,7 +47,7 @@ export class ShapeVote {
   }
 
   /** What most rows hold. A stray value of the other kind is then reported, and never grants. */
-  get shape(): Shape {
+  get shape(): ColumnShape {
     return this.#hasArray && this.#lead >= 0 ? 'json' : 'cell';
   }
 }

@@ -1,5 +1,5 @@
 import type { Dialect } from '@respo/core/adapter';
-import type { Shape } from './shape.js';
+import type { ColumnShape } from './shape.js';
 
 /** A word, a name, a string or a sign of SQL, or all that stands in a pair of parentheses. */
 export interface Part {
@@ -74,7 +74,7 @@ function outline(parts: readonly Part[], column = ''): string {
 }
 
 /** The type for which a check stands in, where a database or an ORM has no enum or no JSON. */
-export function shapeOfCheck(condition: readonly Part[], column: string): Shape | undefined {
+export function shapeOfCheck(condition: readonly Part[], column: string): ColumnShape | undefined {
   const rule = outline(condition, column).replace(/^@isnullor/, '');
   if (/^@(in|=|=anyarray\[)'(,')*\]?$/.test(rule)) return 'enum';
   return rule === 'json_valid@' ? 'json' : undefined;

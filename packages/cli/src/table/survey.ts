@@ -3,7 +3,7 @@ import { counted, type Terminal } from '../terminal.js';
 import { addressOf } from './address.js';
 import { withDatabase, type Database } from './database.js';
 import { findColumn, type RolesColumn } from './find.js';
-import { read, ShapeVote, type Shape } from './shape.js';
+import { read, ShapeVote, type ColumnShape } from './shape.js';
 
 /** The options that lead a command to a column. */
 export interface TableOptions {
@@ -25,7 +25,7 @@ export interface Unkept {
 export interface Survey<Result> {
   readonly column: RolesColumn;
   /** How the rows keep their roles. */
-  readonly shape: Shape;
+  readonly shape: ColumnShape;
   readonly result: Result;
   readonly unkept: Unkept;
 }
@@ -57,7 +57,7 @@ export function survey<Result, Conclusion>(
     };
     // better-sqlite3 holds the process until the first group comes, and no timer runs.
     if (address.dialect === 'sqlite') terminal.expectWait();
-    const pass = (shape?: Shape): Promise<Survey<Result> & { isSettled: boolean }> =>
+    const pass = (shape?: ColumnShape): Promise<Survey<Result> & { isSettled: boolean }> =>
       readGroups(database, column, shape, newTally(), report);
     const first = await pass(column.shape === 'cell' ? undefined : column.shape);
     return conclude(first.isSettled ? first : await pass(first.shape));
@@ -68,7 +68,7 @@ export function survey<Result, Conclusion>(
 async function readGroups<Result>(
   database: Database,
   column: RolesColumn,
-  known: Shape | undefined,
+  known: ColumnShape | undefined,
   tally: Tally<Result>,
   report: (rows: number) => void,
 ): Promise<Survey<Result> & { isSettled: boolean }> {

@@ -1,31 +1,24 @@
-export { modelCheck, passesAlways, type CellCheck } from './column/check.js';
+export { modelCheck, type CellCheck } from './column/check.js';
 export { chooseColumn, type ColumnOption } from './column/choose-column.js';
-export {
-  beganBlank,
-  cellOfNewRow,
-  readCell,
-  takesDefault,
-  withoutBlanks,
-  writeCell,
-} from './column/codec.js';
+export { beganBlank, cellOfNewRow, readCell, takesDefault, writeCell } from './column/codec.js';
 export { expectedOf, isClassInstance, isSameRoles, type Expected } from './column/expected.js';
 export { hiddenField, type HiddenField } from './column/hidden-field.js';
 export { loadedFrom, loaderOf, mayBeStale } from './column/loaded.js';
 export { isSameKey, requireSameDatabase } from './column/row-key.js';
-export { Tracker, type Change, type Written } from './column/tracker.js';
+export { Tracker, type CellSave, type Written } from './column/tracker.js';
 export { wrap } from './internals/wrap.js';
-export { rethrowAssertion, type Names } from './query/assertion.js';
+export { rethrowAssertion, type SqlNames } from './query/assertion.js';
 export { withCapacity } from './query/capacity.js';
-export { audit, auditTally, type Findings, type RoleAudit } from './query/census/audit.js';
-export type { Tally } from './query/census/groups.js';
-export { impactTally, type Impact } from './query/census/impact.js';
-export { changeRow } from './query/change/change-roles.js';
+export { audit, auditTally, type RoleAudit } from './query/audit/audit.js';
+export type { Tally } from './query/audit/groups.js';
+export { impactTally, type Impact } from './query/audit/impact.js';
+export { changeRolesIn } from './query/change/change-roles.js';
 export type { ChangeOptions, RolesChange } from './query/change/request.js';
 export type { ChangedRoles } from './query/change/rules.js';
 export { permissionCondition, roleCondition } from './query/conditions.js';
-export { createIndex, indexName, type IndexedTable } from './query/create-index.js';
+export { createIndex, indexName } from './query/create-index.js';
 export { withoutRole, withRole } from './query/edit-sql.js';
-export { changeRole } from './query/grant.js';
+export { grantOrRevoke } from './query/grant.js';
 export { KeySql } from './query/key-sql.js';
 export { queued } from './query/queue.js';
 export { repair, type RepairOptions } from './query/repair.js';
@@ -45,12 +38,17 @@ export {
   type Key,
   type KeyedCell,
   type Page,
-  type Proviso,
+  type RequiredRow,
   type Rows,
   type Table,
 } from './query/table.js';
 export { checkWhere, refuseWhere } from './query/where.js';
 export { Journal, recorder } from './save/journal.js';
-export { clearOverwrites, type Cleared, type Overwrite, type Target } from './save/overwrite.js';
-export { saveRow, type CellWrite, type Row } from './save/save-row.js';
+export { preconditionOf, type Precondition } from './save/loaded-value.js';
+export {
+  approveOverwrites,
+  type Approval,
+  type Overwrite,
+} from './save/overwrite.js';
+export { saveRow } from './save/save-row.js';
 export { followFailure, followSuccess, type Session } from './save/statements.js';

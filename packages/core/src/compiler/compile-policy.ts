@@ -15,6 +15,8 @@ export interface CompileOptions {
 /**
  * Compiles the text or the bytes of a policy, in YAML or JSON. A bad policy throws `ERR_RESPO_POLICY`,
  * with every problem in `diagnostics`.
+ * @example
+ * const compiled = compilePolicy('{ permissions: [post.read], roles: [{ name: reader }] }');
  */
 export function compilePolicy(source: string | Uint8Array, options?: CompileOptions): RespoModel {
   // `instanceof` fails for the bytes of another realm, such as a Buffer under Jest.

@@ -63,8 +63,10 @@ export interface Policy<Role extends string = string, Permission extends string 
 }
 
 /**
- * Compiles a policy written in code, and infers its names as types. A policy that is kept in a
- * variable needs `as const`. A bad one throws `ERR_RESPO_POLICY`, as from `compilePolicy`.
+ * Compiles a policy written in code, and infers its names as types. A policy that is kept in a variable
+ * needs `as const`. A bad one throws `ERR_RESPO_POLICY`, as from `compilePolicy`.
+ * @example
+ * const typed = definePolicy({ permissions: ['post.read'], roles: [{ name: 'reader', permissions: ['post.*'] }] });
  */
 export function definePolicy<
   const Role extends string = never,

@@ -15,8 +15,11 @@ export function textSource(file: string, text: string): Source {
   const starts = [0];
   /** Finds the starts of lines up to an offset and no further: a refused file may have millions. */
   const scanTo = (offset: number): void => {
-    for (let at = starts.at(-1)!; at < offset && (at = text.indexOf('\n', at) + 1);)
-      starts.push(at);
+    while (starts.at(-1)! < offset) {
+      const end = text.indexOf('\n', starts.at(-1));
+      if (end < 0) return;
+      starts.push(end + 1);
+    }
   };
   const position: Source['position'] = (offset) => {
     scanTo(offset);

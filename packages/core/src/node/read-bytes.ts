@@ -9,7 +9,9 @@ export function readBytes(file: string | number, limit: number): Buffer {
   try {
     const chunks: Buffer[] = [];
     const buffer = Buffer.allocUnsafe(2 ** 18);
-    for (let size = 0, count; size <= limit && (count = readSome(descriptor, buffer));) {
+    for (let size = 0; size <= limit;) {
+      const count = readSome(descriptor, buffer);
+      if (count === 0) break;
       chunks.push(Buffer.from(buffer.subarray(0, count)));
       size += count;
     }

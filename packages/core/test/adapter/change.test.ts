@@ -2,7 +2,7 @@ import Database from 'better-sqlite3';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { RespoClient } from '@respo/core';
-import { changeRow, KeySql } from '@respo/core/adapter';
+import { changeRolesIn, KeySql } from '@respo/core/adapter';
 import { definePolicy } from '@respo/core/compiler';
 import { changeHistory, replay } from '../../../../test/support/naive-change';
 import { model as withoutAssigns } from './site';
@@ -41,9 +41,11 @@ function membershipsOf(...orgs) {
       const rows = database.prepare(this.sql(page)).all();
       return rows.map(({ id, roles }) => ({ key: [id], cell: roles }));
     },
-    async writeRow([id], condition, value, provisos) {
+    async writeRow([id], condition, value, requiredRows) {
       database.exec(table.rival.shift() ?? '');
-      const exists = provisos.map(({ rows, page }) => ` AND EXISTS (${rows.sql(page)})`).join('');
+      const exists = requiredRows
+        .map(({ rows, page }) => ` AND EXISTS (${rows.sql(page)})`)
+        .join('');
       const sql = `UPDATE t SET roles = ${value()} WHERE id = ${id} AND ${condition('sqlite', 'roles')}${exists}`;
       return database.prepare(sql).run().changes > 0;
     },
@@ -52,7 +54,7 @@ function membershipsOf(...orgs) {
     rival: [],
     cells: () => database.prepare('SELECT roles FROM t ORDER BY id').pluck().all(),
     change: (where, change, options = {}, policy = model) =>
-      changeRow(rowsOf([]), { where, change, options, model: policy }),
+      changeRolesIn(rowsOf([]), { where, change, options, model: policy }),
   };
   return table;
 }

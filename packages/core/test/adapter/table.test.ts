@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 import { expect } from 'chai';
-import { audit, changeRole, groupable, KeySql, readCell, repair } from '@respo/core/adapter';
+import { audit, grantOrRevoke, groupable, KeySql, readCell, repair } from '@respo/core/adapter';
 import { codeOf, model } from './site';
 
 /** A table in SQLite. `beforeWrite` stands for another writer, who gets between a read and a write. */
@@ -59,18 +59,18 @@ const once = (sql) => {
 describe('Work on many rows', () => {
   it('takes a transaction for more than one row', async () => {
     const table = tableOf(['a', ' b', null]);
-    expect([await changeRole(table, 'revoke', 'a', model), table.transactions]).to.eql([1, 0]);
-    expect([await changeRole(table, 'grant', 'b', model), table.transactions]).to.eql([2, 1]);
+    expect([await grantOrRevoke(table, 'revoke', 'a', model), table.transactions]).to.eql([1, 0]);
+    expect([await grantOrRevoke(table, 'grant', 'b', model), table.transactions]).to.eql([2, 1]);
     expect(table.cells()).to.eql(['b', ' b', 'b']);
   });
 
   it('checks every page before it writes any', async () => {
     const table = tableOf([...Array(1000).fill(''), 'auditor']);
-    expect(await codeOf(changeRole(table, 'grant', 'admin', model))).to.equal(
+    expect(await codeOf(grantOrRevoke(table, 'grant', 'admin', model))).to.equal(
       'ERR_RESPO_CONSTRAINT',
     );
     expect(table.cells()[0]).to.equal('');
-    expect(await changeRole(table, 'grant', 'a', model)).to.equal(1001);
+    expect(await grantOrRevoke(table, 'grant', 'a', model)).to.equal(1001);
   });
 
   it('works from what another writer left', async () => {
@@ -78,7 +78,7 @@ describe('Work on many rows', () => {
       ['', '', ''],
       once(`UPDATE t SET roles = iif(id = 1, 'b', 'staff, auditor') WHERE id < 3`),
     );
-    expect(await changeRole(table, 'grant', 'admin', model)).to.equal(2);
+    expect(await grantOrRevoke(table, 'grant', 'admin', model)).to.equal(2);
     expect(table.cells()).to.eql(['b,admin', 'staff, auditor', 'admin']);
 
     const untidy = tableOf(
@@ -103,7 +103,7 @@ describe('Work on many rows', () => {
     const read = async (page) => (await table.read(page)).slice(0, reads++ === 0 ? 1 : undefined);
     const postgres = { ...table, read, dialect: 'postgres', isInTransaction: true };
     postgres.inTransaction = (work) => work(postgres);
-    expect([await changeRole(postgres, 'revoke', 'a', model), table.cells()]).to.eql([
+    expect([await grantOrRevoke(postgres, 'revoke', 'a', model), table.cells()]).to.eql([
       1,
       ['', 'a'],
     ]);

@@ -6,6 +6,7 @@ import { RespoClient } from '@respo/core';
 import { compilePolicy, definePolicy, diff } from '@respo/core/compiler';
 import { Assignments, unpack } from '@respo/core/internal';
 import { stringify } from 'yaml';
+import { folderInCheckout } from '../../../../test/support/checkout';
 import { typeErrors } from '../../../../test/docs/type-check';
 import { expectProblems, ORGANISATION, problemsOf, thrownBy, times } from './example';
 import { assigningPolicy, naiveAssigns, withRandomAssigns } from './random-assigns';
@@ -111,10 +112,7 @@ describe('assigns', () => {
       "roles: [{ name: 'a' }], tests: [{ roles: 'a', can_assign: ['b'] }]",
       "roles: [{ name: 'a' }], tests: [{ roles: 'a', cannot_assign: 'b' }]",
     ];
-    // Inside the checkout, where the import resolves.
-    const cache = resolve(__dirname, '../../../../.cache');
-    mkdirSync(cache, { recursive: true });
-    const folder = mkdtempSync(join(cache, 'assigns-'));
+    const folder = folderInCheckout();
     try {
       const calls = lines.map((line) => `definePolicy({ permissions: ['a.b'], ${line} });`);
       const file = join(folder, 'policies.ts');

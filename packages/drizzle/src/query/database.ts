@@ -8,9 +8,9 @@ export interface Database {
   update(...args: never[]): unknown;
 }
 
-export type Row = Record<string, unknown>;
+export type ResultRow = Record<string, unknown>;
 
-interface Query extends PromiseLike<Row[]> {
+interface Query extends PromiseLike<ResultRow[]> {
   where(condition: SQL): Query;
   /** Not every version has a cache. */
   $withCache?(config: false): Query;
@@ -18,7 +18,7 @@ interface Query extends PromiseLike<Row[]> {
 }
 
 interface Update extends PromiseLike<unknown> {
-  returning(fields: Record<string, SQL>): PromiseLike<Row[]>;
+  returning(fields: Record<string, SQL>): PromiseLike<ResultRow[]>;
 }
 
 /** The members that we use. Drizzle has no type that its dialects and versions share. */
@@ -76,12 +76,13 @@ export async function transact<Result>(
 ): Promise<Result> {
   let result: Promise<Result> | undefined;
   try {
-    await db.transaction((tx) =>
-      (result = work(tx)).catch((error: unknown) => {
+    await db.transaction((tx) => {
+      result = work(tx);
+      return result.catch((error: unknown) => {
         // On a shared connection, a rollback would undo what the application has sent meanwhile. A refusal has written nothing.
         if (!(error instanceof RespoError && soleConnection(db))) throw error;
-      }),
-    );
+      });
+    });
   } catch (error) {
     if (result || !/no transactions|transactions are not supported/i.test(String(error)))
       throw error;
@@ -96,12 +97,14 @@ export async function transact<Result>(
 /** Runs an update, and resolves to its count of rows. Each driver has its own name for that, and some have none. */
 export async function countOf(update: Update, dialect: Dialect): Promise<number> {
   if (dialect !== 'mysql') return (await update.returning({ one: sql`1` })).length;
-  const [header] = [await update].flat() as Row[];
+  const [header] = [await update].flat() as ResultRow[];
   return Number(header!.affectedRows ?? header!.rowsAffected);
 }
 
 /** The rows of a query that no builder can make, in any driver's wrapping. */
-export async function rowsOf(db: Db, query: string): Promise<Row[]> {
-  const result = (await db.execute(sql.raw(query))) as { rows?: Row[] } & (Row | Row[])[];
-  return result.rows ?? (Array.isArray(result[0]) ? result[0] : (result as Row[]));
+export async function rowsOf(db: Db, query: string): Promise<ResultRow[]> {
+  const result = (await db.execute(sql.raw(query))) as { rows?: ResultRow[] } & (
+    ResultRow | ResultRow[]
+  )[];
+  return result.rows ?? (Array.isArray(result[0]) ? result[0] : (result as ResultRow[]));
 }

@@ -23,7 +23,12 @@ function on(column: Column, caller: string, expression: Sql): SQL {
 /** If a condition is selected, some drivers give `0` or `'0'` for false. */
 const isTrue = (value: unknown): boolean => Number(value) === 1;
 
-/** True for the rows whose client answers `true` to `hasRole`, for a role or for any of a list. */
+/**
+ * True for the rows that have a role, or any of a list: directly or, unless `direct` is set, through
+ * `include`.
+ * @example
+ * await db.select().from(users).where(hasRole(users.roles, ['admin', 'auditor'], model));
+ */
 export function hasRole<Role extends string>(
   column: RolesColumn,
   role: NoInfer<Role> | readonly NoInfer<Role>[],
@@ -33,7 +38,7 @@ export function hasRole<Role extends string>(
   return on(column, 'hasRole', roleCondition(role, model, options)).mapWith(isTrue);
 }
 
-/** True for the rows whose client answers `true` to `hasPermission`. */
+/** True for the rows whose roles grant a permission. */
 export function hasPermission<Permission extends string>(
   column: RolesColumn,
   permission: NoInfer<Permission>,
@@ -43,8 +48,10 @@ export function hasPermission<Permission extends string>(
 }
 
 /**
- * What the row holds by now, and this role: `set({ roles: addRole(users.roles, 'admin', model) })`. If a
- * constraint forbids that for a row, the statement fails with the driver's error, and changes none.
+ * What the row holds by now, and this role. If a constraint forbids that for a row, the statement fails
+ * with the driver's error, and changes none.
+ * @example
+ * await db.update(users).set({ roles: addRole(users.roles, 'admin', model) }).where(eq(users.id, userId));
  */
 export function addRole<Role extends string>(
   column: RolesColumn,
@@ -63,7 +70,11 @@ export function removeRole<Role extends string>(
   return on(column, 'removeRole', withoutRole(role, model));
 }
 
-/** The index for the filters, on Postgres: `pgTable('users', { ... }, (t) => [respoIndex(t.roles)])`. */
+/**
+ * The index for `hasRole` and `hasPermission`, on Postgres.
+ * @example
+ * pgTable('users', { roles: respoColumn({ model }) }, (table) => [respoIndex(table.roles)]);
+ */
 export function respoIndex(column: AnyColumn, name?: string): IndexBuilder {
   const table = tableOf(column);
   // The callback of a table gets copies of its columns, which cannot read a value.

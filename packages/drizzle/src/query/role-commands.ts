@@ -1,8 +1,8 @@
 import type { RespoModel } from '@respo/core';
 import {
   audit,
-  changeRole,
-  changeRow,
+  grantOrRevoke,
+  changeRolesIn,
   repair,
   type ChangedRoles,
   type ChangeOptions as KitChangeOptions,
@@ -26,7 +26,7 @@ export type ChangeOptions<Role extends string = string> = Omit<
   'column'
 >;
 
-/** What `repairRoles` does beyond rewriting untidy cells and former names. */
+/** What `repairRoles` does beyond rewriting former names and stray spaces. */
 export type RepairOptions = Omit<KitRepairOptions, 'column'>;
 
 function everyRow(db: Database, column: RolesColumn, caller: string): SelectedRows {
@@ -38,6 +38,8 @@ function everyRow(db: Database, column: RolesColumn, caller: string): SelectedRo
 /**
  * Gives a role to the rows that match: to all of them or, if a constraint forbids it for one, to none.
  * Resolves to the number of rows changed.
+ * @example
+ * await grantRole(db, users.roles, eq(users.id, userId), 'admin', model);
  */
 export async function grantRole<Role extends string>(
   db: Database,
@@ -46,7 +48,7 @@ export async function grantRole<Role extends string>(
   role: NoInfer<Role>,
   model: RespoModel<Role>,
 ): Promise<number> {
-  return changeRole(everyRow(db, column, 'grantRole').where(where), 'grant', role, model);
+  return grantOrRevoke(everyRow(db, column, 'grantRole').where(where), 'grant', role, model);
 }
 
 /** Takes a role, and its former names, from the rows that match. Resolves to the number of rows changed. */
@@ -57,19 +59,17 @@ export async function revokeRole<Role extends string>(
   role: NoInfer<Role>,
   model: RespoModel<Role>,
 ): Promise<number> {
-  return changeRole(everyRow(db, column, 'revokeRole').where(where), 'revoke', role, model);
+  return grantOrRevoke(everyRow(db, column, 'revokeRole').where(where), 'revoke', role, model);
 }
 
 /**
  * Changes the roles of the one row that `where` selects, on behalf of an actor who must be able to assign
  * them. `change` may be outside input. Resolves to what was changed, or to `undefined` if no row matches.
- *
- * ```ts
- * await changeRoles(db, members.roles, member(orgId, userId), { set: ['admin'] }, model, {
- *   byRow: member(orgId, me.id),
- *   keep: { role: 'owner', among: eq(members.orgId, orgId) },
+ * @example
+ * await changeRoles(db, users.roles, eq(users.id, userId), { set: ['pro_user'] }, model, {
+ *   byRow: eq(users.id, me.id),
+ *   keep: { role: 'admin', among: 'all' },
  * });
- * ```
  */
 export async function changeRoles<Role extends string, Name extends string = string>(
   db: Database,
@@ -79,7 +79,7 @@ export async function changeRoles<Role extends string, Name extends string = str
   model: RespoModel<Role>,
   options: ChangeOptions<NoInfer<Role>> = {},
 ): Promise<ChangedRoles | undefined> {
-  return changeRow(everyRow(db, column, 'changeRoles'), {
+  return changeRolesIn(everyRow(db, column, 'changeRoles'), {
     where,
     change,
     model,
@@ -88,7 +88,7 @@ export async function changeRoles<Role extends string, Name extends string = str
   });
 }
 
-/** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */
+/** Counts the rows that hold each role, an unknown or a former name, stray spaces, or roles in conflict. */
 export async function auditRoles(
   db: Database,
   column: RolesColumn,
@@ -97,7 +97,10 @@ export async function auditRoles(
   return audit(everyRow(db, column, 'auditRoles'), model);
 }
 
-/** Rewrites untidy cells and former names, safely beside live writers. Resolves to the number of rows changed. */
+/**
+ * Rewrites former names and stray spaces, safely beside live writers. Resolves to the number of rows
+ * changed.
+ */
 export async function repairRoles(
   db: Database,
   column: RolesColumn,

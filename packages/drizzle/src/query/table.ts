@@ -10,7 +10,7 @@ import {
   type Key,
   type KeyedCell,
   type Page,
-  type Proviso,
+  type RequiredRow,
   type Sql,
   type Table,
 } from '@respo/core/adapter';
@@ -89,9 +89,9 @@ export class SelectedRows implements Table {
     key: Key,
     condition: Sql,
     value: Sql,
-    provisos: readonly Proviso[],
+    requiredRows: readonly RequiredRow[],
   ): Promise<boolean> {
-    const others = provisos.map(
+    const others = requiredRows.map(
       ({ rows, page }) =>
         sql`EXISTS (SELECT 1 FROM ${this.target.table} WHERE ${(rows as SelectedRows).#page(page)})`,
     );

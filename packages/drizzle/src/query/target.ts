@@ -59,7 +59,8 @@ export class Target {
 
   /** Pieces of SQL about the primary key. */
   keySql(write: (key: KeySql) => string[]): SQL[] {
-    const columns = (this.#key ??= primaryKeyOf(this.table, this.declaration));
+    this.#key ??= primaryKeyOf(this.table, this.declaration);
+    const columns = this.#key;
     const key = new KeySql(
       this.dialect,
       columns.map(({ columnType }, at) => ({

@@ -14,7 +14,10 @@ function get(this: Instance, key: string, options?: { plain?: boolean }): unknow
 }
 
 function set(this: Instance, value: unknown, key: string): void {
-  if (InstanceRoles.onEdit && isSql(value)) return void (this.dataValues[key] = value);
+  if (InstanceRoles.onEdit && isSql(value)) {
+    this.dataValues[key] = value;
+    return;
+  }
   const defaultCell = this.constructor.getAttributes()[key]!.defaultValue as string;
   const isFirst = this.isNewRecord && value !== undefined && !Tracker.of(value);
   InstanceRoles.of(this, key).assign(isFirst ? cellOfNewRow(value, defaultCell) : value);

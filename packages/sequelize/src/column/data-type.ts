@@ -48,7 +48,11 @@ class RespoType extends Abstract {
   }
 }
 
-/** The type of a roles column, also at `DataTypes.RESPO`: `sequelize.define('User', { roles: RESPO({ model }) })`. */
+/**
+ * The type of a roles column, also at `DataTypes.RESPO`.
+ * @example
+ * sequelize.define('User', { roles: RESPO({ model }) });
+ */
 export const RESPO = Utils.classToInvokable(RespoType) as unknown as AbstractDataTypeConstructor &
   ((options?: RespoTypeOptions) => AbstractDataType);
 

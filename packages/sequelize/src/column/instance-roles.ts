@@ -152,7 +152,8 @@ export class InstanceRoles {
   }
 
   #show(): void {
-    this.#mirrored = this.instance.dataValues[this.key] = this.#tracker.client.toString();
+    this.#mirrored = this.#tracker.client.toString();
+    this.instance.dataValues[this.key] = this.#mirrored;
   }
 
   /** `Model.update` puts its values into `dataValues` before it sets them, so that may not be the row's. */

@@ -4,8 +4,10 @@ import type { Utils } from 'sequelize';
 import { RoleFilter } from '../column/role-filter.js';
 
 /**
- * Selects the rows whose client answers `true` to `hasRole`, for a role or for any of a list:
- * `where: { roles: hasRole(['admin', 'editor'], model) }`.
+ * Selects the rows that have a role, or any of a list: directly or, unless `direct` is set, through
+ * `include`.
+ * @example
+ * await User.findAll({ where: { roles: hasRole(['admin', 'auditor'], model) } });
  */
 export function hasRole<Role extends string>(
   role: NoInfer<Role> | readonly NoInfer<Role>[],
@@ -15,7 +17,7 @@ export function hasRole<Role extends string>(
   return new RoleFilter('hasRole', roleCondition(role, model, options)) as unknown as Utils.Literal;
 }
 
-/** Selects the rows whose client answers `true` to `hasPermission`. */
+/** Selects the rows whose roles grant a permission. It goes in a `where`, as `hasRole` does. */
 export function hasPermission<Permission extends string>(
   permission: NoInfer<Permission>,
   model: RespoModel<string, Permission>,

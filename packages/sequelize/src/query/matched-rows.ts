@@ -1,4 +1,4 @@
-import { KeySql, readCell, type Names, type Rows } from '@respo/core/adapter';
+import { KeySql, readCell, type SqlNames, type Rows } from '@respo/core/adapter';
 import { DataTypes } from 'sequelize';
 import { dialectOf } from '../column/dialect.js';
 import {
@@ -45,7 +45,7 @@ export function matchedRows(
 }
 
 /** How SQL names a column, its table and its key, with no alias. */
-export function namesOf(model: ModelClass, field: string): Names {
+export function namesOf(model: ModelClass, field: string): SqlNames {
   const generator = generatorOf(model.sequelize);
   return {
     dialect: dialectOf(model.sequelize),

@@ -1,8 +1,8 @@
 import type { RespoModel } from '@respo/core';
 import {
   audit,
-  changeRole,
-  changeRow,
+  grantOrRevoke,
+  changeRolesIn,
   chooseColumn,
   repair,
   type ChangedRoles,
@@ -26,8 +26,10 @@ type Placement = Transactionable & { searchPath?: string };
 type Rows<M extends Model> = WhereOptions<Attributes<M>> | 'all';
 
 /**
- * Gives a role to the rows that match, without loading instances or running hooks: to all of them
- * or, if a constraint forbids it for one, to none. Resolves to the number of rows changed.
+ * Gives a role to the rows that match, without loading instances or running hooks: to all of them or, if a
+ * constraint forbids it for one, to none. Resolves to the number of rows changed.
+ * @example
+ * await grantRole(User, { id: userId }, 'admin', model);
  */
 export async function grantRole<M extends Model, Role extends string>(
   users: ModelStatic<M>,
@@ -37,7 +39,7 @@ export async function grantRole<M extends Model, Role extends string>(
   options: ColumnOption & Placement = {},
 ): Promise<number> {
   const reach = where === 'all' ? 'hidden too' : 'visible';
-  return changeRole(tableOf(users, where, reach, options), 'grant', role, model);
+  return grantOrRevoke(tableOf(users, where, reach, options), 'grant', role, model);
 }
 
 /**
@@ -51,19 +53,17 @@ export async function revokeRole<M extends Model, Role extends string>(
   model: RespoModel<Role>,
   options: ColumnOption & Placement = {},
 ): Promise<number> {
-  return changeRole(tableOf(users, where, 'hidden too', options), 'revoke', role, model);
+  return grantOrRevoke(tableOf(users, where, 'hidden too', options), 'revoke', role, model);
 }
 
 /**
  * Changes the roles of the one row that `where` selects, on behalf of an actor who must be able to assign
  * them. `change` may be outside input. Resolves to what was changed, or to `undefined` if no row matches.
- *
- * ```ts
- * await changeRoles(Membership, { orgId, userId }, { set: ['admin'] }, model, {
+ * @example
+ * await changeRoles(Membership, { orgId, userId }, { set: ['pro_user'] }, model, {
  *   byRow: { orgId, userId: me.id },
- *   keep: { role: 'owner', among: { orgId } },
+ *   keep: { role: 'admin', among: { orgId } },
  * });
- * ```
  */
 export async function changeRoles<
   M extends Model,
@@ -77,7 +77,7 @@ export async function changeRoles<
   options: ChangeOptions<WhereOptions<Attributes<NoInfer<M>>>, NoInfer<Role>> & Placement = {},
 ): Promise<ChangedRoles | undefined> {
   const table = tableOf(rows, 'all', 'unscoped', { ...options });
-  return changeRow(table, {
+  return changeRolesIn(table, {
     where,
     change,
     model,
@@ -86,7 +86,7 @@ export async function changeRoles<
   });
 }
 
-/** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */
+/** Counts the rows that hold each role, an unknown or a former name, stray spaces, or roles in conflict. */
 export async function auditRoles(
   users: ModelStatic<Model>,
   model: RespoModel,
@@ -95,7 +95,10 @@ export async function auditRoles(
   return audit(tableOf(users, 'all', 'hidden too', options), model);
 }
 
-/** Rewrites untidy cells and former names, safely beside live writers. Resolves to the number of rows changed. */
+/**
+ * Rewrites former names and stray spaces, safely beside live writers. Resolves to the number of rows
+ * changed.
+ */
 export async function repairRoles(
   users: ModelStatic<Model>,
   model: RespoModel,

@@ -9,7 +9,7 @@ import {
   type Key,
   type KeyedCell,
   type Page,
-  type Proviso,
+  type RequiredRow,
   type Sql,
   type Table,
 } from '@respo/core/adapter';
@@ -104,11 +104,11 @@ export class ModelTable implements Table {
     key: Key,
     condition: Sql,
     value: Sql,
-    provisos: readonly Proviso[],
+    requiredRows: readonly RequiredRow[],
   ): Promise<boolean> {
     const { model } = this;
     const selects = await Promise.all(
-      provisos.map(({ rows, page }) => (rows as ModelTable).#sql(page)),
+      requiredRows.map(({ rows, page }) => (rows as ModelTable).#sql(page)),
     );
     const all: Sql = (...names) =>
       [condition(...names), ...selects.map((sql) => `EXISTS (${sql})`)].join(' AND ');

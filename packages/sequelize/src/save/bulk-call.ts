@@ -1,5 +1,11 @@
 import { RespoError } from '@respo/core';
-import { expectedOf, Tracker, writeCell, type Expected } from '@respo/core/adapter';
+import {
+  expectedOf,
+  preconditionOf,
+  Tracker,
+  writeCell,
+  type Precondition,
+} from '@respo/core/adapter';
 import { isSql } from '../column/attribute.js';
 import { databaseOf } from '../column/dialect.js';
 import type { Instance, ModelClass, QueryOptions, Values } from '../internals/members.js';
@@ -7,19 +13,16 @@ import type { Instance, ModelClass, QueryOptions, Values } from '../internals/me
 const CALL = Symbol('respo.call');
 
 /** What one object of a call gave for a roles attribute, before Sequelize made a string of it. */
-export interface Given {
+export interface BulkValue extends Precondition<Values> {
   /** Nothing, if it gave no roles. */
   readonly cell?: string;
-  readonly expected?: Expected;
-  /** If it is a loaded client: its tracker, its row's key by column, and whether it is all that is written. */
-  readonly loaded?: { readonly tracker: Tracker; readonly key: Values; readonly alone: boolean };
 }
 
 /** One call of `update`, `upsert` or `bulkCreate`. It travels in the options, down to the statement. */
 export class BulkCall {
   /** The attributes that were edited on the instance through which Sequelize passes the values. */
   readonly edited = new Set<string>();
-  readonly #givens: Map<string, Given[]>;
+  readonly #givens: Map<string, BulkValue[]>;
 
   constructor(
     private readonly model: ModelClass,
@@ -43,7 +46,7 @@ export class BulkCall {
   }
 
   /** What was given for a row of the statement. A hook may have edited its cell, or dropped other rows. */
-  givenFor(key: string, cell: string, index: number, count: number): Given {
+  givenFor(key: string, cell: string, index: number, count: number): BulkValue {
     const givens = this.#givens.get(key) ?? [];
     const given =
       givens.length === count ? givens[index] : givens.find((each) => each.cell === cell);
@@ -56,7 +59,7 @@ export class BulkCall {
   }
 }
 
-function givenBy(model: ModelClass, object: Values, key: string): Given {
+function givenBy(model: ModelClass, object: Values, key: string): BulkValue {
   const value = object?.[key];
   if (value === undefined || isSql(value)) return {};
   const cell = writeCell(value);
@@ -67,18 +70,16 @@ function givenBy(model: ModelClass, object: Values, key: string): Given {
   if (tracker.column !== key || source.isNewRecord !== false) return { cell };
   const from = source.constructor;
   if (JSON.stringify(from.getTableName()) !== JSON.stringify(model.getTableName())) return { cell };
-  const alone = Object.keys(model.getAttributes()).every(
-    (name) => name === key || object[name] === undefined,
-  );
   const parts = from.primaryKeyAttributes.map(
     (name) => [from.getAttributes()[name]!.field!, source.dataValues[name]] as const,
   );
-  // With no key, any row may be its own.
-  if (parts.length === 0 || parts.some(([, part]) => part === undefined)) {
-    return { cell, expected: alone ? undefined : tracker.expected };
-  }
-  // The other database may be a replica. But the client's edits are for that one, and stay pending.
-  const isHere = databaseOf(from.sequelize) === databaseOf(model.sequelize);
-  const own = isHere ? tracker : new Tracker(tracker.cell);
-  return { cell, loaded: { tracker: own, key: Object.fromEntries(parts), alone } };
+  const hasKey = parts.length > 0 && parts.every(([, part]) => part !== undefined);
+  const others = Object.keys(model.getAttributes()).filter((name) => name !== key);
+  const precondition = preconditionOf({
+    tracker,
+    key: hasKey ? Object.fromEntries(parts) : undefined,
+    isSameDatabase: databaseOf(from.sequelize) === databaseOf(model.sequelize),
+    isAlone: others.every((name) => object[name] === undefined),
+  });
+  return { cell, ...precondition };
 }

@@ -1,5 +1,5 @@
 import {
-  clearOverwrites,
+  approveOverwrites,
   isSameKey,
   recorder,
   rethrowAssertion,
@@ -18,7 +18,7 @@ import {
 } from '../internals/members.js';
 import { checkOf } from '../query/check.js';
 import { matchedRows, namesOf } from '../query/matched-rows.js';
-import { BulkCall, type Given } from './bulk-call.js';
+import { BulkCall, type BulkValue } from './bulk-call.js';
 import { journalOf } from './transactions.js';
 
 /** An INSERT, an upsert or a bulk UPDATE, as it is after all hooks. */
@@ -48,7 +48,7 @@ export async function overwrite<Result>(
       return each ? [{ row, ...each }] : [];
     });
     if (written.length === 0) continue;
-    const cleared = await clearOverwrites<Values>(
+    const approvals = await approveOverwrites<Values>(
       {
         check: await checkOf(model, key, options),
         names: () => namesOf(model, field),
@@ -56,7 +56,7 @@ export async function overwrite<Result>(
       },
       written,
     );
-    for (const [index, { cell, sql, wrote }] of cleared.entries()) {
+    for (const [index, { cell, sql, wrote }] of approvals.entries()) {
       written[index]!.row[field] = sql ? literal(sql(cell)) : cell;
       if (wrote) saved.push(() => wrote(cell));
       // With parameters, MySQL would keep a prepared statement for each row.
@@ -86,18 +86,18 @@ function overwriteOf(
   const cell = writeCell(field in row ? row[field] : defaultValue);
   if (!lands) return { cell, rows: [] };
 
-  const given: Given =
+  const given: BulkValue =
     field in row
       ? (BulkCall.of(model, options)?.givenFor(key, cell, index, rows.length) ?? { cell })
       : {};
   const matches = where !== undefined ? [{}] : conflictsOf(statement, row);
-  const { expected, loaded } = given;
+  const { expected, ownRow } = given;
   const keeps = where === undefined && given.cell === undefined && cell === defaultValue;
-  if (!loaded) return { cell, rows: matches, expected, keeps };
+  if (!ownRow) return { cell, rows: matches, expected, keeps };
   const own = matches
-    .filter((match) => agrees(match, loaded.key))
-    .map((match) => ({ ...match, ...loaded.key }));
-  return { cell, rows: matches, ...(own.length > 0 && { loaded: { ...loaded, rows: own } }) };
+    .filter((match) => agrees(match, ownRow.key))
+    .map((match) => ({ ...match, ...ownRow.key }));
+  return { cell, rows: matches, ...(own.length > 0 && { ownRow: { ...ownRow, rows: own } }) };
 }
 
 function agrees(match: Values, key: Values): boolean {

@@ -5,7 +5,7 @@ import {
   isSameKey,
   readCell,
   saveRow,
-  type Change,
+  type CellSave,
   type Expected,
   type Tracker,
 } from '@respo/core/adapter';
@@ -72,7 +72,7 @@ export async function update(request: Update, send: Send): Promise<[Instance, nu
 
   let result: [Instance, number] = [instance, 0];
   const save = async (): Promise<void> => {
-    const changes: (() => Change)[] = [];
+    const changes: (() => CellSave)[] = [];
     for (const { key, tracker } of changed) {
       const check = await checkOf(model, key, options);
       changes.push(() => tracker.plan({ check, expected: expectedInBulk(request, key, tracker) }));
@@ -123,12 +123,12 @@ function expectedInBulk(
 ): Expected | undefined {
   if (options.type !== QueryTypes.BULKUPDATE) return undefined;
   const call = BulkCall.of(instance.constructor, options);
-  const { expected, loaded } = call?.givenFor(key, client.toString(), 0, 1) ?? {};
-  if (!loaded || loaded.alone) return expected;
-  const isOwn = Object.entries(loaded.key).every(([field, part]) =>
+  const { expected, ownRow } = call?.givenFor(key, client.toString(), 0, 1) ?? {};
+  if (!ownRow) return expected;
+  const isOwn = Object.entries(ownRow.key).every(([field, part]) =>
     isSameKey(part, (where as Values)[field]),
   );
-  return isOwn ? loaded.tracker.expected : undefined;
+  return isOwn ? ownRow.expected() : undefined;
 }
 
 async function readCells(

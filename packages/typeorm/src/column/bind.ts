@@ -12,7 +12,7 @@ export function bindLoaded(column: RoleColumn, entities: readonly ObjectLiteral[
     if (!initialiser) continue;
     // The column was not selected, and what the initialiser left there is not this row's roles.
     if (!tracker) column.unset(entity);
-    initialiser.passed(column.holderOf(entity));
+    initialiser.passed(column.containerOf(entity));
   }
 }
 
@@ -26,7 +26,7 @@ export function handOver(
 ): void {
   column.bind(tracker, entity, row, isRaw);
   column.set(entity, tracker.client);
-  column.initialiser?.passed(column.holderOf(entity));
+  column.initialiser?.passed(column.containerOf(entity));
 }
 
 /**

@@ -42,9 +42,9 @@ export class Initialiser {
   }
 
   /** Notes what an object that TypeORM has just made was given. */
-  made(holder: ObjectLiteral | undefined): void {
-    if (holder) this.#given.set(holder, holder[this.property] ?? null);
-    suspect(holder?.[this.property]);
+  made(container: ObjectLiteral | undefined): void {
+    if (container) this.#given.set(container, container[this.property] ?? null);
+    suspect(container?.[this.property]);
   }
 
   /** Notes a value that TypeORM copies from another object, which may be a `new User()`. */
@@ -53,20 +53,20 @@ export class Initialiser {
   }
 
   /** Notes that its value is gone from an object: whatever that holds later was assigned. */
-  passed(holder: ObjectLiteral | undefined): void {
-    if (holder) this.#given.set(holder, null);
+  passed(container: ObjectLiteral | undefined): void {
+    if (container) this.#given.set(container, null);
   }
 
   /** Whether `value` is the initialiser's own work, a program's, or could be either. */
-  originOf(holder: object, value: unknown): 'initialiser' | 'program' | 'unsure' {
-    const given = this.#given.get(holder);
+  makerOf(container: object, value: unknown): 'initialiser' | 'program' | 'unsure' {
+    const given = this.#given.get(container);
     if (value === given) {
       // A string that was assigned is the same value as an equal one from the initialiser.
       return this.isUntouched(value) && typeof value !== 'string' ? 'initialiser' : 'unsure';
     }
     if (isSuspect(value)) return 'unsure';
     if (given !== undefined) return 'program';
-    const isOfClass = Object.getPrototypeOf(holder) === this.owner;
+    const isOfClass = Object.getPrototypeOf(container) === this.owner;
     return this.#couldBe(value, isOfClass) ? 'unsure' : 'program';
   }
 

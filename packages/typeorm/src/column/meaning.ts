@@ -17,17 +17,17 @@ export function meaningOf(
   call: 'save' | 'save without listeners' | 'overwrite',
 ): Meaning {
   const { initialiser } = column;
-  const [holder, value] = [column.holderOf(entity)!, column.get(entity)];
-  const origin = initialiser?.originOf(holder, value);
-  if (origin === 'initialiser') return { keeps: true };
+  const [container, value] = [column.containerOf(entity)!, column.get(entity)];
+  const maker = initialiser?.makerOf(container, value);
+  if (maker === 'initialiser') return { keeps: true };
   const unsure =
-    origin === 'unsure' &&
+    maker === 'unsure' &&
     (call !== 'overwrite' ||
-      (initialiser!.isUntouched(value) && (isClassInstance(holder) || isSuspect(value))));
+      (initialiser!.isUntouched(value) && (isClassInstance(container) || isSuspect(value))));
   if (!unsure) {
     const isBuilt =
       call !== 'save without listeners' && column.successors.get(entity) === undefined;
-    return { expected: expectedOf(value, isBuilt ? holder : undefined) };
+    return { expected: expectedOf(value, isBuilt ? container : undefined) };
   }
   const refusal =
     `${column.name} has a field initialiser, from which these roles may come, and they would wipe ` +

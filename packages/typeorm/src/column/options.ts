@@ -15,7 +15,11 @@ export interface RespoColumnOptions extends Pick<
   default?: RespoClient | string | readonly string[];
 }
 
-/** The options of a roles column in an `EntitySchema`: `TEXT NOT NULL`, with a default. */
+/**
+ * The options of a roles column in an `EntitySchema`: `TEXT NOT NULL`, with a default.
+ * @example
+ * new EntitySchema({ name: 'User', columns: { roles: respoColumnOptions({ model }) } });
+ */
 export function respoColumnOptions(options: RespoColumnOptions = {}): EntitySchemaColumnOptions {
   const fixed = ['transformer', 'array', 'primary'].find((key) => key in options);
   if (fixed) {
@@ -34,7 +38,7 @@ export function respoColumnOptions(options: RespoColumnOptions = {}): EntitySche
   };
 }
 
-/** Declares a roles column: `@RespoColumn({ model, default: ['member'] }) roles!: RespoClient`. */
+/** Declares a roles column: `@RespoColumn({ model, default: ['pro_user'] }) roles!: RespoClient`. */
 export function RespoColumn(options?: RespoColumnOptions): PropertyDecorator {
   return Column(respoColumnOptions(options) as ColumnOptions);
 }

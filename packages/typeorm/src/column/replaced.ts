@@ -1,18 +1,19 @@
 import type { ObjectLiteral } from 'typeorm';
 
-/** What reads as `holder` does, but for the value at a path of property names. */
+/** What reads as `container` does, but for the value at a path of property names. */
 export function replacedAt(
-  holder: ObjectLiteral | undefined,
+  container: ObjectLiteral | undefined,
   [name, ...path]: readonly string[],
   value: unknown,
 ): ObjectLiteral {
-  const inner = path.length > 0 ? replacedAt(holder?.[name!] as ObjectLiteral, path, value) : value;
-  const copy = { ...holder, [name!]: inner };
+  const inner =
+    path.length > 0 ? replacedAt(container?.[name!] as ObjectLiteral, path, value) : value;
+  const copy = { ...container, [name!]: inner };
   // In an embedded object, TypeORM would write `undefined` as NULL.
   if (inner === undefined) delete copy[name!];
-  if (holder) Object.setPrototypeOf(copy, Object.getPrototypeOf(holder) as object | null);
+  if (container) Object.setPrototypeOf(copy, Object.getPrototypeOf(container) as object | null);
   // The getters of its class may need the object itself.
   return new Proxy(copy, {
-    get: (_, key): unknown => (key === name ? inner : holder?.[key as string]),
+    get: (_, key): unknown => (key === name ? inner : container?.[key as string]),
   });
 }

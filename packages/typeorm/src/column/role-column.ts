@@ -88,24 +88,24 @@ export class RoleColumn implements ValueTransformer {
   }
 
   /** The object that has the property: the entity, or the one that is embedded in it. */
-  holderOf(entity: ObjectLiteral): ObjectLiteral | undefined {
+  containerOf(entity: ObjectLiteral): ObjectLiteral | undefined {
     if (!this.column.embeddedMetadata) return entity;
     return this.column.embeddedMetadata.parentPropertyNames.reduce<ObjectLiteral | undefined>(
-      (holder, name) => (holder?.[name] ?? undefined) as ObjectLiteral | undefined,
+      (container, name) => (container?.[name] ?? undefined) as ObjectLiteral | undefined,
       entity,
     );
   }
 
   /** Leaves the property as it is for a column that was not selected. */
   unset(entity: ObjectLiteral): void {
-    delete this.holderOf(entity)?.[this.column.propertyName];
+    delete this.containerOf(entity)?.[this.column.propertyName];
   }
 
   /** What reads as `entity` does, but for this column's value. The entity itself may be frozen or shared. */
   replaced(entity: ObjectLiteral, value: unknown): ObjectLiteral {
     const { embeddedMetadata, propertyName } = this.column;
-    const holder = this.holderOf(entity);
-    const isAbsent = !holder || !(propertyName in holder);
+    const container = this.containerOf(entity);
+    const isAbsent = !container || !(propertyName in container);
     if (value === undefined ? isAbsent : this.get(entity) === value) return entity;
     return replacedAt(
       entity,

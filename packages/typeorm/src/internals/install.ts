@@ -1,7 +1,7 @@
 // The patches on TypeORM's classes. Each leaves an entity with no roles column just as it was.
-import { withoutBlanks, wrap } from '@respo/core/adapter';
+import { wrap } from '@respo/core/adapter';
 import { bindLoaded } from '../column/bind.js';
-import { roleColumnsOf, type RoleColumn } from '../column/role-column.js';
+import { roleColumnsOf } from '../column/role-column.js';
 import { buildInsert, insert } from '../save/insert.js';
 import { planSave } from '../save/plan-save.js';
 import { runSave } from '../save/run-save.js';
@@ -45,11 +45,10 @@ export function install(): void {
       function (runner, options) {
         if (!isTakenOver(this)) takeOver(dataSourceOf(this));
         const columns = roleColumnsOf(this);
-        if (!columns.some(hasInitialiser)) return original.call(this, runner, options);
-        if (options?.fromDeserializer)
-          return withoutBlanks(() => original.call(this, runner, options));
         const made = original.call(this, runner, options);
-        for (const column of columns) column.initialiser?.made(column.holderOf(made));
+        // A row is about to overwrite what the initialisers gave.
+        if (options?.fromDeserializer) return made;
+        for (const column of columns) column.initialiser?.made(column.containerOf(made));
         return made;
       },
   );
@@ -121,8 +120,4 @@ export function install(): void {
         return columnsOf(this).length > 0 ? buildStatement(this, build) : build();
       },
   );
-}
-
-function hasInitialiser(column: RoleColumn): boolean {
-  return column.initialiser !== undefined;
 }

@@ -50,7 +50,9 @@ function adopt(column: Column, entity: EntityMetadata, from: DataSource): RoleCo
     );
   }
   requireTextType(name, column.type, column.isArray);
-  return (column.transformer = new RoleColumn(column, entity, dialectOf(from), declared));
+  const adopted = new RoleColumn(column, entity, dialectOf(from), declared);
+  column.transformer = adopted;
+  return adopted;
 }
 
 /** Patches a column whose property has a field initialiser. No event tells of `create` or `merge`. */

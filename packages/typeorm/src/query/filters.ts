@@ -61,13 +61,17 @@ class RoleFilter extends FindOperator<RespoClient> {
   override transformValue(transformer: ValueTransformer | ValueTransformer[]): void {
     this.#dialect = RoleColumn.behind(transformer)?.dialect;
     // A column with no transformer never gets here, and must not profit from an earlier query.
-    queueMicrotask(() => (this.#dialect = undefined));
+    queueMicrotask(() => {
+      this.#dialect = undefined;
+    });
   }
 }
 
 /**
- * Selects the rows whose client answers `true` to `hasRole`, for a role or for any of a list:
- * `where: { roles: HasRole(['admin', 'editor'], model) }`.
+ * Selects the rows that have a role, or any of a list: directly or, unless `direct` is set, through
+ * `include`.
+ * @example
+ * await users.findBy({ roles: HasRole(['admin', 'auditor'], model) });
  */
 export function HasRole<Role extends string>(
   role: NoInfer<Role> | readonly NoInfer<Role>[],
@@ -77,7 +81,7 @@ export function HasRole<Role extends string>(
   return new RoleFilter('HasRole', roleCondition(role, model, options));
 }
 
-/** Selects the rows whose client answers `true` to `hasPermission`. */
+/** Selects the rows whose roles grant a permission. It goes in a `where`, as `HasRole` does. */
 export function HasPermission<Permission extends string>(
   permission: NoInfer<Permission>,
   model: RespoModel<string, Permission>,

@@ -1,4 +1,4 @@
-import type { Names, Rows } from '@respo/core/adapter';
+import type { SqlNames, Rows } from '@respo/core/adapter';
 import type { ObjectLiteral, QueryRunner } from 'typeorm';
 import type { RoleColumn } from '../column/role-column.js';
 import { selectLike, type Column, type WriteBuilder } from '../internals/members.js';
@@ -39,7 +39,7 @@ export function matchedRows(
 }
 
 /** How SQL names a column, its table and its key, with no alias. */
-export function namesOf({ column, entity, dialect }: RoleColumn, builder: WriteBuilder): Names {
+export function namesOf({ column, entity, dialect }: RoleColumn, builder: WriteBuilder): SqlNames {
   return {
     dialect,
     table: quotedTable(entity),

@@ -4,7 +4,7 @@ import {
   readCell,
   type Dialect,
   type KeyedCell,
-  type Names,
+  type SqlNames,
   type Page,
 } from '@respo/core/adapter';
 import type { EntityMetadata, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
@@ -17,7 +17,7 @@ type Query = SelectQueryBuilder<ObjectLiteral>;
 export async function readPage(
   query: Query,
   runner: QueryRunner,
-  names: Omit<Names, 'table'>,
+  names: Omit<SqlNames, 'table'>,
   page: Page,
 ): Promise<KeyedCell[]> {
   const rows = await rawRows(pageQuery(query, names, page), runner, names.dialect, page);
@@ -31,7 +31,7 @@ export async function readPage(
 /** Makes `query` select a page of keys and cells, with no lock. */
 export function pageQuery(
   query: Query,
-  { dialect, column, key }: Omit<Names, 'table'>,
+  { dialect, column, key }: Omit<SqlNames, 'table'>,
   page: Page,
 ): Query {
   query.select(column, 'respo_cell').orderBy().limit(page.limit).cache(false);

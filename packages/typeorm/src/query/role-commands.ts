@@ -1,8 +1,8 @@
 import type { RespoModel } from '@respo/core';
 import {
   audit,
-  changeRole,
-  changeRow,
+  grantOrRevoke,
+  changeRolesIn,
   chooseColumn,
   repair,
   type ChangedRoles,
@@ -32,8 +32,10 @@ type Where<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[];
 type Rows<Entity> = Where<Entity> | 'all';
 
 /**
- * Gives a role to the rows that `findBy(where)` selects, without loading entities: to all of them or,
- * if a constraint forbids it for one, to none. Resolves to the number of rows changed.
+ * Gives a role to the rows that `findBy(where)` selects, without loading entities: to all of them or, if a
+ * constraint forbids it for one, to none. Resolves to the number of rows changed.
+ * @example
+ * await grantRole(users, { id: userId }, 'admin', model);
  */
 export async function grantRole<Entity extends ObjectLiteral, Role extends string>(
   repository: Repository<Entity>,
@@ -43,7 +45,9 @@ export async function grantRole<Entity extends ObjectLiteral, Role extends strin
   options: ColumnOption = {},
 ): Promise<number> {
   const rows = { where: checked(where, repository.metadata), withDeleted: where === 'all' };
-  return withTable(repository, rows, options, (table) => changeRole(table, 'grant', role, model));
+  return withTable(repository, rows, options, (table) =>
+    grantOrRevoke(table, 'grant', role, model),
+  );
 }
 
 /**
@@ -58,19 +62,19 @@ export async function revokeRole<Entity extends ObjectLiteral, Role extends stri
   options: ColumnOption = {},
 ): Promise<number> {
   const rows = { where: checked(where, repository.metadata), withDeleted: true };
-  return withTable(repository, rows, options, (table) => changeRole(table, 'revoke', role, model));
+  return withTable(repository, rows, options, (table) =>
+    grantOrRevoke(table, 'revoke', role, model),
+  );
 }
 
 /**
  * Changes the roles of the one row that `where` selects, on behalf of an actor who must be able to assign
  * them. `change` may be outside input. Resolves to what was changed, or to `undefined` if no row matches.
- *
- * ```ts
- * await changeRoles(memberships, { orgId, userId }, { set: ['admin'] }, model, {
+ * @example
+ * await changeRoles(memberships, { orgId, userId }, { set: ['pro_user'] }, model, {
  *   byRow: { orgId, userId: me.id },
- *   keep: { role: 'owner', among: { orgId } },
+ *   keep: { role: 'admin', among: { orgId } },
  * });
- * ```
  */
 export async function changeRoles<
   Entity extends ObjectLiteral,
@@ -84,11 +88,11 @@ export async function changeRoles<
   options: ChangeOptions<Where<NoInfer<Entity>>, NoInfer<Role>> = {},
 ): Promise<ChangedRoles | undefined> {
   return withTable(repository, { withDeleted: true }, { ...options }, (table) =>
-    changeRow(table, { where, change, model, options }),
+    changeRolesIn(table, { where, change, model, options }),
   );
 }
 
-/** Counts the roles, unknown names, former names, untidy cells and conflicts in every row. */
+/** Counts the rows that hold each role, an unknown or a former name, stray spaces, or roles in conflict. */
 export function auditRoles<Entity extends ObjectLiteral>(
   repository: Repository<Entity>,
   model: RespoModel,
@@ -97,7 +101,10 @@ export function auditRoles<Entity extends ObjectLiteral>(
   return withTable(repository, { withDeleted: true }, options, (table) => audit(table, model));
 }
 
-/** Rewrites untidy cells and former names, safely beside live writers. Resolves to the number of rows changed. */
+/**
+ * Rewrites former names and stray spaces, safely beside live writers. Resolves to the number of rows
+ * changed.
+ */
 export function repairRoles<Entity extends ObjectLiteral>(
   repository: Repository<Entity>,
   model: RespoModel,

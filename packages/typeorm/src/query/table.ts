@@ -9,9 +9,9 @@ import {
   type Key,
   type KeyedCell,
   type KeySql,
-  type Names,
+  type SqlNames,
   type Page,
-  type Proviso,
+  type RequiredRow,
   type Sql,
   type Table,
 } from '@respo/core/adapter';
@@ -93,7 +93,7 @@ export class EntityTable implements Table {
     key: Key,
     condition: Sql,
     value: Sql,
-    provisos: readonly Proviso[],
+    requiredRows: readonly RequiredRow[],
   ): Promise<boolean> {
     // As text, since two builders may each have a parameter of one name. SQLite's are all `?`.
     let [sql, parameters] = this.#update(
@@ -101,7 +101,7 @@ export class EntityTable implements Table {
       condition,
       value,
     ).getQueryAndParameters() as Statement;
-    for (const { rows, page } of provisos) {
+    for (const { rows, page } of requiredRows) {
       const query = pageQuery((rows as EntityTable).#select(), this.#names(), page);
       const [select, more] = query.getQueryAndParameters() as Statement;
       [sql, parameters] = [`${sql} AND EXISTS (${select})`, [...parameters, ...more]];
@@ -142,7 +142,7 @@ export class EntityTable implements Table {
       .callListeners(false);
   }
 
-  #names(): Omit<Names, 'table'> {
+  #names(): Omit<SqlNames, 'table'> {
     const column = `${ALIAS}.${this.column.column.propertyPath}`;
     return { dialect: this.dialect, column, key: this.#keySql(`${ALIAS}.`) };
   }

@@ -1,4 +1,10 @@
-import { cellOfNewRow, Tracker, writeCell, type Overwrite } from '@respo/core/adapter';
+import {
+  cellOfNewRow,
+  preconditionOf,
+  Tracker,
+  writeCell,
+  type Overwrite,
+} from '@respo/core/adapter';
 import type { ObjectLiteral } from 'typeorm';
 import { meaningOf, type Meaning } from '../column/meaning.js';
 import { Saving, type RoleColumn } from '../column/role-column.js';
@@ -11,7 +17,7 @@ import {
 import type { Match } from '../query/matched-rows.js';
 
 /** What one object of a statement gives for a roles column. */
-export interface Given extends Meaning {
+export interface WrittenRoles extends Meaning {
   readonly object: ObjectLiteral;
   readonly value: unknown;
   /** Nothing, for a default that only the database can work out. */
@@ -26,7 +32,7 @@ export function objectsOf({ expressionMap: { valuesSet } }: WriteBuilder): Objec
 }
 
 /** What each object gives for a column. Nothing where that is SQL, or where the column is not written. */
-export function givensOf(builder: WriteBuilder, column: RoleColumn): (Given | undefined)[] {
+export function givensOf(builder: WriteBuilder, column: RoleColumn): (WrittenRoles | undefined)[] {
   const { queryType, onIgnore, onUpdate, insertColumns } = builder.expressionMap;
   const { databaseName, propertyPath, isInsert, isUpdate } = column.column;
   const inserts = queryType === 'insert';
@@ -34,7 +40,7 @@ export function givensOf(builder: WriteBuilder, column: RoleColumn): (Given | un
   const overwrites =
     !inserts || (!onIgnore && onUpdate?.overwrite?.includes(databaseName) === true);
 
-  const givens = objectsOf(builder).map((object): Given | undefined => {
+  const givens = objectsOf(builder).map((object): WrittenRoles | undefined => {
     const held = column.get(object);
     const entity = held instanceof Saving ? held.entity : object;
     const value = column.get(entity);
@@ -54,7 +60,7 @@ export function givensOf(builder: WriteBuilder, column: RoleColumn): (Given | un
 export function overwriteOf(
   builder: WriteBuilder,
   column: RoleColumn,
-  given: Given,
+  given: WrittenRoles,
 ): Overwrite<Match> {
   const { object, keeps, expected, cell = '' } = given;
   if (!given.lands) return { cell, rows: [] };
@@ -64,14 +70,18 @@ export function overwriteOf(
   const tracker = Tracker.of(given.value);
   const source = tracker && column.sourceOf(tracker);
   if (!tracker || source === 'other column') return { cell, rows, keeps, expected };
-  const alone = isAlone(builder, column, object);
-  if (source === 'unknown') return { cell, rows, expected: alone ? undefined : tracker.expected };
-
-  const key = column.keyOf(tracker);
-  const ownRows = rows.map((match) => [...match, ...key]);
-  // The other database may be a replica. But the client's edits are for that one, and stay pending.
-  const own = source === 'other database' ? new Tracker(tracker.cell) : tracker;
-  return { cell, rows, loaded: { tracker: own, rows: ownRows, alone } };
+  const { ownRow, ...ofAll } = preconditionOf({
+    tracker,
+    key: source === 'unknown' ? undefined : column.keyOf(tracker),
+    isSameDatabase: source === 'here',
+    isAlone: isAlone(builder, column, object),
+  });
+  if (!ownRow) return { cell, rows, ...ofAll };
+  return {
+    cell,
+    rows,
+    ownRow: { ...ownRow, rows: rows.map((match) => [...match, ...ownRow.key]) },
+  };
 }
 
 function isAlone(

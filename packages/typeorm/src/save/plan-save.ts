@@ -1,5 +1,11 @@
 import { RespoError } from '@respo/core';
-import { isSameRoles, Tracker, writeCell, type CellCheck, type Change } from '@respo/core/adapter';
+import {
+  isSameRoles,
+  Tracker,
+  writeCell,
+  type CellCheck,
+  type CellSave,
+} from '@respo/core/adapter';
 import type { ObjectLiteral, QueryRunner } from 'typeorm';
 import { handOver, watchValue } from '../column/bind.js';
 import { meaningOf } from '../column/meaning.js';
@@ -75,7 +81,7 @@ function planUpdate(subject: Subject, column: RoleColumn, executor: Executor): S
   const current = readsFromCache(queryRunner) ? undefined : stored;
   if (!own && meaningOf(column, entity, 'save').keeps) {
     column.unset(entity);
-    column.initialiser?.passed(column.holderOf(entity));
+    column.initialiser?.passed(column.containerOf(entity));
     if (current) handOver(column, new Tracker(current.cell), entity, row);
     return undefined;
   }
@@ -96,7 +102,11 @@ function planUpdate(subject: Subject, column: RoleColumn, executor: Executor): S
 }
 
 /** What a save has to do to a cell, by what the entity holds at this moment. */
-export function changeOf(column: RoleColumn, { entity, plan }: Updating, check: CellCheck): Change {
+export function changeOf(
+  column: RoleColumn,
+  { entity, plan }: Updating,
+  check: CellCheck,
+): CellSave {
   const value = column.get(entity);
   const own = column.ownTracker(value, entity, plan.row);
   if (own) return own.plan({ check, whole: !plan.merges });

@@ -1,27 +1,29 @@
-// The roles in an INSERT, an upsert or an `update`. They are cleared before the statement's listeners run,
+// The roles in an INSERT, an upsert or an `update`. They are approved before the statement's listeners run,
 // which takes queries, and looked at again when its SQL is built, since a listener may have changed them.
 import {
-  clearOverwrites,
+  approveOverwrites,
   recorder,
   rethrowAssertion,
   type CellCheck,
-  type Cleared,
+  type Approval,
 } from '@respo/core/adapter';
 import { roleColumnsOf, type RoleColumn } from '../column/role-column.js';
 import { queryRunnerOf, type WriteBuilder } from '../internals/members.js';
 import { checkOf } from '../query/check.js';
 import { matchedRows, namesOf } from '../query/matched-rows.js';
 import { withRunner } from '../query/runner.js';
-import { givensOf, objectsOf, overwriteOf, type Given } from './overwrite.js';
+import { givensOf, objectsOf, overwriteOf, type WrittenRoles } from './overwrite.js';
 import { journalOf } from './transactions.js';
 
-/** What was cleared for one column, with an entry for each object that is written. */
-interface Clearance {
+/** What was approved for one column, with an entry for each object that is written. */
+interface ApprovedColumn {
   readonly check: CellCheck;
-  readonly entries: readonly ({ given: Given; cleared: Cleared; sent?: string } | undefined)[];
+  readonly entries: readonly (
+    { given: WrittenRoles; approval: Approval; sent?: string } | undefined
+  )[];
 }
 
-const clearances = new WeakMap<WriteBuilder, Map<RoleColumn, Clearance> | 'final'>();
+const approvedColumns = new WeakMap<WriteBuilder, Map<RoleColumn, ApprovedColumn> | 'final'>();
 
 /** The roles columns of the entity that a builder writes. */
 export function columnsOf({ expressionMap: { mainAlias } }: WriteBuilder): readonly RoleColumn[] {
@@ -30,7 +32,7 @@ export function columnsOf({ expressionMap: { mainAlias } }: WriteBuilder): reado
 
 /** Notes that a builder's roles are cells which a save has checked, and are to be sent as they are. */
 export function markFinal<Builder extends WriteBuilder>(builder: Builder): Builder {
-  clearances.set(builder, 'final');
+  approvedColumns.set(builder, 'final');
   return builder;
 }
 
@@ -39,7 +41,7 @@ export async function overwrite<Result>(
   builder: WriteBuilder,
   send: (record: ReturnType<typeof recorder>) => Promise<Result>,
 ): Promise<Result> {
-  const columns = new Map<RoleColumn, Clearance>();
+  const columns = new Map<RoleColumn, ApprovedColumn>();
   const journal = await withRunner(builder, queryRunnerOf(builder), async (runner) => {
     for (const column of columnsOf(builder)) {
       const givens = givensOf(builder, column);
@@ -48,7 +50,7 @@ export async function overwrite<Result>(
       const overwrites = givens.flatMap((given) =>
         given ? overwriteOf(builder, column, given) : [],
       );
-      const cleared = await clearOverwrites(
+      const approvals = await approveOverwrites(
         {
           check,
           names: () => namesOf(column, builder),
@@ -57,27 +59,28 @@ export async function overwrite<Result>(
         overwrites,
       );
       let next = 0;
-      const entries = givens.map((given) => given && { given, cleared: cleared[next++]! });
+      const entries = givens.map((given) => given && { given, approval: approvals[next++]! });
       columns.set(column, { check, entries });
     }
     return journalOf(runner);
   });
 
   const record = recorder(journal);
-  clearances.set(builder, columns);
+  approvedColumns.set(builder, columns);
   try {
     const result = await send(record);
     // A condition may have kept the statement from the row.
     const { affected } = result as { affected?: number };
     if (affected === 0 || isConditional(builder)) return result;
     for (const entry of [...columns.values()].flatMap(({ entries }) => entries)) {
-      if (entry?.cleared.wrote && entry.sent !== undefined) record(entry.cleared.wrote(entry.sent));
+      if (entry?.approval.wrote && entry.sent !== undefined)
+        record(entry.approval.wrote(entry.sent));
     }
     return result;
   } catch (error) {
     return rethrowAssertion(error, (error as { driverError?: unknown } | undefined)?.driverError);
   } finally {
-    clearances.delete(builder);
+    approvedColumns.delete(builder);
   }
 }
 
@@ -90,7 +93,7 @@ export function isConditional({ expressionMap: { onUpdate } }: WriteBuilder): bo
 export function buildStatement(builder: WriteBuilder, build: () => string): string {
   const { expressionMap: map } = builder;
   const { valuesSet, onUpdate } = map;
-  const columns = clearances.get(builder);
+  const columns = approvedColumns.get(builder);
   if (columns === 'final' || !valuesSet) return build();
 
   let objects = objectsOf(builder);
@@ -120,17 +123,17 @@ export function buildStatement(builder: WriteBuilder, build: () => string): stri
 
 function valueOf(
   column: RoleColumn,
-  given: Given,
-  clearance: Clearance | undefined,
+  given: WrittenRoles,
+  approved: ApprovedColumn | undefined,
   index: number,
 ): string | (() => string) | undefined {
-  const entry = clearance?.entries[index];
+  const entry = approved?.entries[index];
   const isSame =
     entry !== undefined && entry.given.cell === given.cell && entry.given.keeps === given.keeps;
-  const sql = entry?.cleared.sql;
+  const sql = entry?.approval.sql;
   if (given.cell === undefined && !sql) return undefined;
-  const cell = isSame ? entry.cleared.cell : (given.cell ?? '');
-  if (!isSame) (clearance?.check ?? column.check)(entry?.given.cell ?? '', cell);
+  const cell = isSame ? entry.approval.cell : (given.cell ?? '');
+  if (!isSame) (approved?.check ?? column.check)(entry?.given.cell ?? '', cell);
   if (entry) entry.sent = cell;
   return sql ? () => sql(cell) : cell;
 }

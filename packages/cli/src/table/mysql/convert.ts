@@ -1,7 +1,7 @@
 import { after, checkedShape, textOf, type Declaration } from '../create-table.js';
 import type { Conversion } from '../engine.js';
 import { backquoted, stringLiteral } from '../quoting.js';
-import type { Shape } from '../shape.js';
+import type { ColumnShape } from '../shape.js';
 import { itemsOf, mentions, type Part } from '../sql-text.js';
 
 /**
@@ -13,7 +13,7 @@ export function convert(
   table: string,
   name: string,
   { own, constraints, options, obstacles }: Declaration,
-  shape: Shape,
+  shape: ColumnShape,
   defaultCell: string,
 ): Conversion {
   const column = backquoted(name);
@@ -29,7 +29,7 @@ export function convert(
   return {
     statements: [
       alter(
-        `ADD COLUMN respo_new ${type} AS (${cellOf(column, own[1]?.word === 'char', shape)}) STORED AFTER ${column}`,
+        `ADD COLUMN respo_new ${type} AS (${cellSql(column, own[1]?.word === 'char', shape)}) STORED AFTER ${column}`,
         // Outside its strict mode, MySQL cuts a text at 65,535 bytes.
         'ADD CONSTRAINT respo_can_keep CHECK (respo_new IS NOT NULL AND LENGTH(respo_new) < 65532)',
       ),
@@ -64,7 +64,7 @@ function withPrefix([, index, list]: readonly Part[], name: string): string {
 }
 
 /** The cell, or `NULL` for a value that cannot be kept. */
-function cellOf(column: string, isPadded: boolean, shape: Shape): string {
+function cellSql(column: string, isPadded: boolean, shape: ColumnShape): string {
   const value = isPadded ? `RTRIM(${column})` : column;
   if (shape === 'cell') return `COALESCE(${value}, '')`;
   // No subquery may stand here. So the strings of a JSON array are joined in its text, in which the server has tidied the spaces.

@@ -2,7 +2,7 @@ import { groupable } from '@respo/core/adapter';
 import { declarationOf, textOf } from '../create-table.js';
 import type { Column, Engine, Select, TableName } from '../engine.js';
 import { backquoted } from '../quoting.js';
-import type { Shape } from '../shape.js';
+import type { ColumnShape } from '../shape.js';
 import { isConstant, type Part } from '../sql-text.js';
 import { connect } from './connect.js';
 import { convert } from './convert.js';
@@ -34,7 +34,7 @@ async function column(select: Select, table: TableName, name: string): Promise<C
   const createTable = table.isView ? '' : await definitionOf(select, table);
   const declaration = declarationOf(createTable, name, 'mysql');
   const [base] = /^\w*/.exec(type)!;
-  let shape: Shape | undefined;
+  let shape: ColumnShape | undefined;
   if (base === 'enum' || base === 'set' || base === 'json') shape = base;
   else if (/char|text/.test(base)) shape = declaration.shape ?? 'cell';
 

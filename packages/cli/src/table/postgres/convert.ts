@@ -1,5 +1,5 @@
 import { doubleQuoted, stringLiteral } from '../quoting.js';
-import type { Shape } from '../shape.js';
+import type { ColumnShape } from '../shape.js';
 
 /**
  * One statement, so that it is all or nothing however it is run. It judges each value as it rewrites it: a
@@ -8,21 +8,21 @@ import type { Shape } from '../shape.js';
 export function statement(
   table: string,
   column: string,
-  shape: Shape,
+  shape: ColumnShape,
   defaultCell: string,
   checks: readonly string[],
 ): string {
   const steps = [
     ...checks.map((name) => `DROP CONSTRAINT ${doubleQuoted(name)}`),
     `ALTER ${column} DROP DEFAULT`,
-    `ALTER ${column} TYPE text USING ${cellOf(column, shape)}`,
+    `ALTER ${column} TYPE text USING ${cellSql(column, shape)}`,
     `ALTER ${column} SET DEFAULT ${stringLiteral('postgres', defaultCell)}`,
     `ALTER ${column} SET NOT NULL`,
   ];
   return `ALTER TABLE ${table}\n  ${steps.join(',\n  ')};`;
 }
 
-function cellOf(column: string, shape: Shape): string {
+function cellSql(column: string, shape: ColumnShape): string {
   const text = `${column}::text`;
   if (shape === 'cell') return `COALESCE(${text}, '')`;
   const list = shape === 'array' ? `to_jsonb(${column})` : `${column}::jsonb`;

@@ -1,7 +1,7 @@
 import { textLiteral } from '@respo/core/adapter';
 import type { Column, Engine, Select, TableName } from '../engine.js';
 import { doubleQuoted } from '../quoting.js';
-import type { Shape } from '../shape.js';
+import type { ColumnShape } from '../shape.js';
 import { isConstant, partsOf, shapeOfCheck } from '../sql-text.js';
 import { connect } from './connect.js';
 import { statement } from './convert.js';
@@ -48,7 +48,7 @@ async function column(select: Select, table: TableName, name: string): Promise<C
     partsOf(checks, 'postgres').some((check) => shapeOfCheck([check], 'value')),
   );
 
-  let shape: Shape | undefined;
+  let shape: ColumnShape | undefined;
   if (category === 'A') shape = 'SE'.includes(leaf.category) ? 'array' : undefined;
   else if (category === 'S') shape = isEnumDomain || checks.length > 0 ? 'enum' : 'cell';
   else shape = category === 'E' ? 'enum' : /^jsonb?$/.test(leaf.base) ? 'json' : undefined;

@@ -3,13 +3,13 @@ import { pathToFileURL } from 'node:url';
 import { onFile, usageError } from '../../failure.js';
 import type { Address } from '../address.js';
 import { loadDriver } from '../driver.js';
-import type { Connection, Row } from '../engine.js';
+import type { Connection, ResultRow } from '../engine.js';
 
 type BetterSqlite3 = new (
   path: string,
   options: object,
 ) => {
-  prepare(sql: string): { reader: boolean; run(): unknown; iterate(): Iterable<Row> };
+  prepare(sql: string): { reader: boolean; run(): unknown; iterate(): Iterable<ResultRow> };
   close(): void;
 };
 
@@ -23,7 +23,7 @@ interface Sqlite3 {
     mode: number,
     done: Done,
   ) => {
-    each(sql: string, take: (error: Error | null, row: Row) => void, done: Done): void;
+    each(sql: string, take: (error: Error | null, row: ResultRow) => void, done: Done): void;
     close(done: Done): void;
   };
 }
@@ -92,7 +92,9 @@ async function throughSqlite3(
   path: string,
 ): Promise<Connection> {
   let database!: InstanceType<typeof Database>;
-  await called((done) => (database = new Database(path, OPEN_READONLY | OPEN_URI, done)));
+  await called((done) => {
+    database = new Database(path, OPEN_READONLY | OPEN_URI, done);
+  });
   return {
     each: (sql, take) =>
       called((done) => database.each(sql, (error, row) => (error ? done(error) : take(row)), done)),

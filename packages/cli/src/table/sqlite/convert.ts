@@ -1,7 +1,7 @@
 import { textOf, type Declaration } from '../create-table.js';
 import type { Conversion, TableName } from '../engine.js';
 import { doubleQuoted, stringLiteral } from '../quoting.js';
-import type { Shape } from '../shape.js';
+import type { ColumnShape } from '../shape.js';
 import { itemsOf, mentions, partsOf, type Part } from '../sql-text.js';
 
 /** A row of `sqlite_master`. */
@@ -15,7 +15,7 @@ export function convert(
   table: TableName,
   name: string,
   { constraints, obstacles, schema }: Declaration & { readonly schema: readonly Entry[] },
-  shape: Shape,
+  shape: ColumnShape,
   defaultCell: string,
 ): Conversion {
   const dependents = schema
@@ -35,7 +35,7 @@ export function convert(
       ...indexes.map((index) => `DROP INDEX ${doubleQuoted(index.name)}`),
       `${alter} RENAME COLUMN ${column} TO respo_old`,
       `${alter} ADD COLUMN respo_new TEXT NOT NULL DEFAULT ${stringLiteral('sqlite', defaultCell)}`,
-      `UPDATE OR ROLLBACK ${table.sql} SET respo_new = ${cellOf(shape)}`,
+      `UPDATE OR ROLLBACK ${table.sql} SET respo_new = ${cellSql(shape)}`,
       `${alter} DROP COLUMN respo_old`,
       `${alter} RENAME COLUMN respo_new TO ${column}`,
       ...indexes.map(({ parts }) => textOf(parts)),
@@ -68,7 +68,7 @@ function isPlainIndex(parts: readonly Part[]): boolean {
 }
 
 /** The cell, or `NULL` for a value that cannot be kept. */
-function cellOf(shape: Shape): string {
+function cellSql(shape: ColumnShape): string {
   const old = 'CAST(respo_old AS TEXT)';
   const isBad = (name: string): string =>
     `instr(${name}, ',') OR length(trim(${name})) < length(${name})`;

@@ -1,6 +1,7 @@
 import { cellOf, splitCell } from '../../cell.js';
-import { fallback, RespoClient, type Origin } from '../../client.js';
+import { RespoClient } from '../../client.js';
 import { RespoError, show } from '../../errors.js';
+import { isPinned, originOf } from '../../origin.js';
 
 /** What a driver returned for a cell, as text. `NULL` is no roles, and no text is refused. */
 export function readCell(value: unknown): string {
@@ -34,46 +35,26 @@ export function writeCell(value: unknown): string {
   );
 }
 
-/**
- * Where a value's roles come from, if it is a client.
- * @internal
- */
-export function originOf(value: unknown): Origin | undefined {
-  return value instanceof RespoClient ? value['~origin']() : undefined;
-}
-
 /** Whether a value on a new row asks for the column's default: none, or an untouched `new RespoClient()`. */
 export function takesDefault(value: unknown): boolean {
-  return value === undefined || (beganBlank(value) && !Object.hasOwn(value as object, '~pin'));
+  return value === undefined || (beganBlank(value) && !isPinned(value));
 }
 
 /** Whether a value began as `new RespoClient()`, whatever was added to it since. */
-export function beganBlank(value: unknown): boolean {
-  return originOf(value)?.blank === true;
+export function beganBlank(value: unknown): value is RespoClient {
+  return originOf(value)?.kind === 'blank';
 }
 
 /** The cell of a new row that is given `value`. Nothing, if only the database knows the default. */
 export function cellOfNewRow(value: unknown, defaultCell: string | undefined): string | undefined {
   if (takesDefault(value)) return defaultCell;
   const cell = writeCell(value);
-  if (cell !== '' || defaultCell === '' || originOf(value)?.copyOf !== '') return cell;
+  const origin = originOf(value);
+  const isEmptyCopy = cell === '' && origin?.kind === 'copy' && origin.copyOf === '';
+  if (!isEmptyCopy || defaultCell === '') return cell;
   throw new RespoError(
     'ERR_RESPO_UNSAFE_SAVE',
     'This RespoClient was cloned and is empty, so it may stand for no roles or for the default ones. ' +
       'Pass [] for none, or leave it out for the default.',
   );
-}
-
-/**
- * Runs a constructor whose field initialisers are about to be overwritten by a row. Meanwhile
- * `new RespoClient()` makes a plain empty client, which costs a tenth of a blank one.
- */
-export function withoutBlanks<Result>(construct: () => Result): Result {
-  const [outer] = fallback;
-  fallback[0] = '';
-  try {
-    return construct();
-  } finally {
-    fallback[0] = outer;
-  }
 }

@@ -1,6 +1,7 @@
 import { splitCell } from '../../cell.js';
 import { RespoError } from '../../errors.js';
-import { beganBlank, originOf, writeCell } from './codec.js';
+import { originOf } from '../../origin.js';
+import { writeCell } from './codec.js';
 
 /** What a row must hold for a value that may be out of date to replace its cell. */
 export interface Expected {
@@ -30,17 +31,15 @@ export function requireExpected(expected: Expected, stored: string, cell: string
 
 /**
  * What a value that belongs to no row expects of the row that it is written to, unless it is a plain
- * assignment. `builtHolder` is the object that has it, if that was not loaded from the database.
+ * assignment. `builtEntity` is the object that has it, if that was not loaded from the database.
  */
-export function expectedOf(value: unknown, builtHolder?: object): Expected | undefined {
+export function expectedOf(value: unknown, builtEntity?: object): Expected | undefined {
   const origin = originOf(value);
-  if (origin?.copyOf !== undefined || (origin?.edited && !isTracked(value))) {
-    return {
-      cell: origin.copyOf,
-      refusal: CLONED,
-    };
+  if (origin?.kind === 'copy') return { cell: origin.copyOf, refusal: CLONED };
+  if (origin?.kind === 'loaded' || (origin?.kind === 'tracked' && !isTracked(value))) {
+    return { cell: undefined, refusal: CLONED };
   }
-  if (!beganBlank(value) || writeCell(value) !== '' || !isClassInstance(builtHolder)) {
+  if (origin?.kind !== 'blank' || writeCell(value) !== '' || !isClassInstance(builtEntity)) {
     return undefined;
   }
   return {
@@ -54,12 +53,13 @@ export function expectedOf(value: unknown, builtHolder?: object): Expected | und
 
 /** Whether a value is a row's client, or a Proxy of it. A clone can have taken the link along. */
 export function isTracked(value: unknown): boolean {
-  const client = (originOf(value) as { client?: unknown } | undefined)?.client;
-  return client !== undefined && (client === value || writeCell(client) === writeCell(value));
+  const origin = originOf(value);
+  if (origin?.kind !== 'tracked') return false;
+  return origin.client === value || writeCell(origin.client) === writeCell(value);
 }
 
 /** Whether an object was made by a class. A literal of another realm, as in Jest, was not. */
-export function isClassInstance(holder: object | undefined): boolean {
-  const prototype = holder && (Object.getPrototypeOf(holder) as object | null);
+export function isClassInstance(object: object | undefined): boolean {
+  const prototype = object && (Object.getPrototypeOf(object) as object | null);
   return Boolean(prototype && Object.getPrototypeOf(prototype));
 }

@@ -1,10 +1,9 @@
 import { splitCell } from '../../cell.js';
-import type { Edit } from '../../client.js';
+import type { Edit } from '../../origin.js';
 
 /**
  * Applies edits to a cell: removals first, so that one role can be swapped for another that excludes it.
- * Names that no edit speaks of stay as they are, in their order.
- * @internal
+ * SqlNames that no edit speaks of stay as they are, in their order.
  */
 export function merge(cell: string, edits: readonly Edit[]): string {
   let names = splitCell(cell);
@@ -17,10 +16,7 @@ export function merge(cell: string, edits: readonly Edit[]): string {
   return names.join();
 }
 
-/**
- * `merge`, which throws if an added role is in conflict with the result.
- * @internal
- */
+/** `merge`, which throws if an added role is in conflict with the result. */
 export function checkedMerge(cell: string, edits: readonly Edit[]): string {
   const merged = merge(cell, edits);
   for (const { role, add, lookup } of edits) {

@@ -1,19 +1,13 @@
-import type { Edit } from '../../client.js';
+import type { Edit } from '../../origin.js';
 import type { Expected } from './expected.js';
 
-/**
- * A cell that is to replace the row's.
- * @internal
- */
+/** A cell that is to replace the row's. */
 export interface Assignment {
   readonly cell: string;
   readonly expected: Expected | undefined;
 }
 
-/**
- * One thing done to a row's roles that no commit has covered yet.
- * @internal
- */
+/** One thing done to a row's roles that no commit has covered yet. */
 export interface Step {
   readonly action: Edit | Assignment;
   /** How many saves are sending it now. */
@@ -25,7 +19,6 @@ export interface Step {
 /**
  * The steps that are left once those that are `done` go, with all that those overrule: earlier edits
  * of the same role and, for an assignment, everything earlier.
- * @internal
  */
 export function without(steps: readonly Step[], done: (step: Step) => boolean): Step[] {
   const left: Step[] = [];
@@ -41,10 +34,7 @@ export function without(steps: readonly Step[], done: (step: Step) => boolean): 
   return left.reverse();
 }
 
-/**
- * What steps come to: the last assignment, if any, and at most one edit of each role after it.
- * @internal
- */
+/** What steps come to: the last assignment, if any, and at most one edit of each role after it. */
 export function netEffect(steps: readonly Step[]): { assigned?: Assignment; edits: Edit[] } {
   let assigned: Assignment | undefined;
   const edits = new Map<string, { edit: Edit; cancels: boolean }>();

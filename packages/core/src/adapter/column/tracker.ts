@@ -1,11 +1,9 @@
-import { pinOrigin, RespoClient, showCell, type Edit } from '../../client.js';
-import { parseCell, type ParsedCell } from '../../parsed-cell.js';
+import { RespoClient } from '../../client.js';
+import { originOf, pin, type Edit, type Origin } from '../../origin.js';
 import { passesAlways, type CellCheck } from './check.js';
-import { originOf } from './codec.js';
 import { isSameRoles, isTracked, requireExpected, type Expected } from './expected.js';
 import { checkedMerge, merge } from './merge.js';
 import { netEffect, without, type Assignment, type Step } from './steps.js';
-import { tidyOf } from './tidy.js';
 
 /** A write that a transaction has yet to keep or undo. */
 export interface Written {
@@ -14,7 +12,7 @@ export interface Written {
 }
 
 /** What one save has to do to a cell. Edits made after it was planned wait for the next save. */
-export interface Change {
+export interface CellSave {
   /** The cell to write whatever the row holds, if there is one. */
   readonly replacement: string | undefined;
   /** The cell to write over `cell`. Throws if that may not be done. */
@@ -26,7 +24,7 @@ export interface Change {
 }
 
 /** How a save is to be planned. */
-export interface Plan {
+export interface SaveOptions {
   readonly check?: CellCheck;
   /** Writes the roles just as the client shows them, with no merge. */
   readonly whole?: boolean;
@@ -41,16 +39,15 @@ const NO_STEPS: readonly Step[] = [];
  * One is made for each row that is loaded, so making one costs next to nothing.
  */
 export class Tracker {
+  readonly kind = 'tracked';
   readonly client: RespoClient;
   /** The cell as the row last held it, as far as we know. */
   cell: string;
   /** The column and the key of the row, in a form of the adapter's choice. */
   column: unknown = undefined;
   key: unknown = undefined;
-  /** The entity that the client was made for. */
+  /** The entity that the client was made for. Adapters of release 0.2.0 read it under this name. */
   holder: object | undefined = undefined;
-  /** What the client was made with. */
-  readonly #loaded: string;
   #steps: readonly Step[] = NO_STEPS;
   #listeners: (() => void)[] | undefined;
   /** The names that `preview` has brought, and no write has confirmed. */
@@ -58,19 +55,13 @@ export class Tracker {
 
   /** The tracker of `value`, if it is a client that belongs to a row. */
   static of(value: unknown): Tracker | undefined {
-    const tracker = originOf(value) as Tracker | undefined;
-    return tracker?.client === value || isTracked(value) ? tracker : undefined;
+    const origin = originOf(value);
+    return isTracker(origin) && isTracked(value) ? origin : undefined;
   }
 
   constructor(cell: string) {
-    this.#loaded = tidyOf(cell);
-    this.client = new RespoClient(this.#loaded, this);
+    this.client = new RespoClient(cell, this);
     this.cell = cell;
-  }
-
-  /** @internal */
-  read(): ParsedCell {
-    return parseCell(this.#loaded);
   }
 
   /** Whether a save has anything to write. */
@@ -95,14 +86,15 @@ export class Tracker {
 
   /** Calls `listener` after each edit and each rollback. */
   listen(listener: () => void): void {
-    (this.#listeners ??= []).push(listener);
+    this.#listeners ??= [];
+    this.#listeners.push(listener);
   }
 
   /** @internal */
-  edited(edit: Edit | false, editor: RespoClient): void {
+  edited(edit: Edit | undefined, editor: RespoClient): void {
     const cell = editor.toString();
     // An edit through a Proxy has reached our client. One of a clone that took the link along has not.
-    if (cell !== this.client.toString()) return pinOrigin(editor, { copyOf: cell });
+    if (cell !== this.client.toString()) return pin(editor, { kind: 'copy', copyOf: cell });
     if (!edit) return;
     this.#log(edit);
     this.#notify();
@@ -111,7 +103,7 @@ export class Tracker {
   /** Makes the next save replace the cell. */
   assign(cell: string, expected?: Expected): this {
     this.#log({ cell, expected });
-    showCell(this.client, cell);
+    this.client['~show'](cell);
     return this;
   }
 
@@ -143,7 +135,7 @@ export class Tracker {
   }
 
   /** Plans a save of what is pending now. */
-  plan({ check = () => {}, whole = false, ...plan }: Plan = {}): Change {
+  plan({ check = () => {}, whole = false, ...plan }: SaveOptions = {}): CellSave {
     const steps = this.#pending();
     const { assigned, edits } = netEffect(steps);
     const expected = assigned && (assigned.expected ?? plan.expected);
@@ -196,10 +188,10 @@ export class Tracker {
 
   /** Takes in the edits that were made through a Proxy, which from then on can see this tracker. */
   #catchUp(): void {
-    const edits = this.client['~pin']?.().edits;
-    if (!edits) return;
-    pinOrigin(this.client, this);
-    for (const edit of edits) if (edit) this.#log(edit);
+    const pinned = this.client['~pin']?.();
+    if (pinned?.kind !== 'copy' || !pinned.edits) return;
+    pin(this.client, this);
+    for (const edit of pinned.edits) this.#log(edit);
   }
 
   #pending(): Step[] {
@@ -215,10 +207,14 @@ export class Tracker {
   /** Shows a cell with what is still pending on top. */
   #show(cell: string): void {
     const { assigned, edits } = netEffect(this.#pending());
-    showCell(this.client, merge(assigned?.cell ?? cell, edits));
+    this.client['~show'](merge(assigned?.cell ?? cell, edits));
   }
 
   #notify(): void {
     this.#listeners?.forEach((listener) => listener());
   }
+}
+
+function isTracker(origin: Origin | undefined): origin is Tracker {
+  return origin?.kind === 'tracked';
 }

@@ -5,7 +5,7 @@ import { isOneOf, keyLiteral, textLiteral, type Dialect } from './sql.js';
 import type { Key } from './table.js';
 
 /** How SQL names a roles column, its table and its key. */
-export interface Names {
+export interface SqlNames {
   readonly dialect: Dialect;
   readonly table: string;
   readonly column: string;
@@ -18,7 +18,7 @@ export interface Names {
  * statement would hold locks while the program's own hooks run.
  */
 export function assertedCell(
-  { dialect, table, column, key }: Names,
+  { dialect, table, column, key }: SqlNames,
   keys: readonly Key[],
   allowed: readonly string[],
   cell: string,

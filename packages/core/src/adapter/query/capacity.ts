@@ -44,7 +44,8 @@ export async function withCapacity(
   let entry = known.get(id);
   if (!entry || entry.until < Date.now()) {
     const [row] = await place.select(typeQuery(place));
-    known.set(id, (entry = { type: readCell(row?.Type), until: Date.now() + TRUST_MS }));
+    entry = { type: readCell(row?.Type), until: Date.now() + TRUST_MS };
+    known.set(id, entry);
   }
   const { type } = entry;
   return (before, after) => {

@@ -8,7 +8,7 @@ import { refuseIfStalled } from './stalled.js';
 import { PAGE_SIZE, pagesOf, readPage, rewrite, type Table } from './table.js';
 
 /** Adds a role to, or removes it from, all rows of `table` or none. Resolves to the count of rows changed. */
-export async function changeRole(
+export async function grantOrRevoke(
   table: Table,
   action: 'grant' | 'revoke',
   role: string,
@@ -42,7 +42,7 @@ export async function changeRole(
 }
 
 /** Which rows need a change, and what it makes of a cell: in code, which may refuse, and in SQL. */
-interface Plan {
+interface BulkEdit {
   readonly isGrant: boolean;
   readonly condition: Sql;
   readonly change: (cell: string) => string;
@@ -51,7 +51,7 @@ interface Plan {
 
 async function underLocks(
   table: Table,
-  { condition, change }: Pick<Plan, 'condition' | 'change'>,
+  { condition, change }: Pick<BulkEdit, 'condition' | 'change'>,
 ): Promise<number> {
   const first = await readPage(table, { condition, lock: true, limit: PAGE_SIZE });
   if (first.length < PAGE_SIZE) return rewrite(table, first, change);
@@ -67,7 +67,7 @@ async function underLocks(
 /** With no transaction. The read refuses cleanly, and `value` fails the statement if another writer came between. */
 async function inOneStatement(
   table: Table,
-  { isGrant, condition, change, value }: Plan,
+  { isGrant, condition, change, value }: BulkEdit,
 ): Promise<number> {
   for (let total = 0, stalls = 0; ;) {
     let found = 0;

@@ -3,7 +3,7 @@ import { lookupOf, type RespoModel } from '../../model.js';
 import type { ColumnOption } from '../column/choose-column.js';
 import { pagesOf, rewrite, type Table } from './table.js';
 
-/** What `repairRoles` does beyond rewriting untidy cells and former names. */
+/** What `repairRoles` does beyond rewriting former names and stray spaces. */
 export interface RepairOptions extends ColumnOption {
   /** Also drops the names that the model lacks. */
   readonly dropUnknown?: boolean;

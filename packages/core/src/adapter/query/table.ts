@@ -44,7 +44,7 @@ export interface Rows {
 }
 
 /** A condition of a write on SQLite: that reading this page of these rows would find one. */
-export interface Proviso {
+export interface RequiredRow {
   readonly rows: Table;
   readonly page: Page;
 }
@@ -74,7 +74,12 @@ export interface Table extends Rows {
    */
   write(keys: readonly Key[] | 'all', condition: Sql, value: Sql): Promise<number>;
   /** `write` for one row, which also bumps its version. Resolves to whether it was written. */
-  writeRow(key: Key, condition: Sql, value: Sql, provisos: readonly Proviso[]): Promise<boolean>;
+  writeRow(
+    key: Key,
+    condition: Sql,
+    value: Sql,
+    requiredRows: readonly RequiredRow[],
+  ): Promise<boolean>;
   /**
    * Runs `work` in the caller's transaction, or else in a new one. If it cannot safely open one, it runs
    * `otherwise`, or refuses if there is none.

@@ -3,8 +3,9 @@ import { RespoError } from '../../errors.js';
 import { passesAlways, type CellCheck } from '../column/check.js';
 import { requireExpected, type Expected } from '../column/expected.js';
 import type { Tracker, Written } from '../column/tracker.js';
-import { assertedCell, type Names } from '../query/assertion.js';
+import { assertedCell, type SqlNames } from '../query/assertion.js';
 import { PAGE_SIZE, pagesOf, type KeyedCell, type Rows } from '../query/table.js';
+import type { OwnRow } from './loaded-value.js';
 
 /** One value that a statement writes. A `Where` is the ORM's way to select rows. */
 export interface Overwrite<Where> {
@@ -15,24 +16,20 @@ export interface Overwrite<Where> {
   readonly expected?: Expected;
   /** No roles were given: `cell` is for a new row, and a stored row is to keep its own. */
   readonly keeps?: boolean;
-  /** If it is a loaded client: its tracker, which of `rows` is its own, and whether it is all that is written. */
-  readonly loaded?: {
-    readonly tracker: Tracker;
-    readonly rows: readonly Where[];
-    readonly alone: boolean;
-  };
+  /** If it is a loaded client: its own row, and which of `rows` that is. */
+  readonly ownRow?: OwnRow<Where> & { readonly rows: readonly Where[] };
 }
 
 /** The column that a statement writes. */
-export interface Target<Where> {
+export interface WrittenColumn<Where> {
   readonly check: CellCheck;
-  names(): Names;
+  names(): SqlNames;
   /** The rows that any of these select. */
   rowsOf(wheres: readonly Where[]): Rows;
 }
 
 /** An overwrite that may go ahead. */
-export interface Cleared {
+export interface Approval {
   /** The cell to write. */
   cell: string;
   /** If given, makes the SQL to write in place of a cell, which fails if a row has changed meanwhile. */
@@ -54,68 +51,68 @@ interface Group<Where> {
 const GROUP_SIZE = 200;
 
 /** Reads what it must to decide on each overwrite, and throws if one may not go ahead. */
-export async function clearOverwrites<Where>(
-  target: Target<Where>,
+export async function approveOverwrites<Where>(
+  column: WrittenColumn<Where>,
   overwrites: readonly Overwrite<Where>[],
-): Promise<Cleared[]> {
-  for (const overwrite of overwrites) await checkAgainstRows(target, overwrite);
-  const cleared = overwrites.map(({ cell }): Cleared => ({ cell }));
+): Promise<Approval[]> {
+  for (const overwrite of overwrites) await checkAgainstRows(column, overwrite);
+  const approvals = overwrites.map(({ cell }): Approval => ({ cell }));
   for (const { first, wheres, expected, saves } of groupsOf(overwrites)) {
-    const rows = await readByKey(target, wheres);
-    const [result, { keeps }] = [cleared[first]!, overwrites[first]!];
-    if (keeps && rows.length === 0) target.check('', result.cell);
+    const rows = await readByKey(column, wheres);
+    const [result, { keeps }] = [approvals[first]!, overwrites[first]!];
+    if (keeps && rows.length === 0) column.check('', result.cell);
     if (rows.length === 0) continue;
     if (keeps) result.cell = rows[0]!.cell;
     if (saves) {
       const change = saves.plan({ whole: true });
       result.wrote = (cell) => change.wrote(cell);
     }
-    if (expected) result.sql = assertion(target, rows, expected, result.cell);
+    if (expected) result.sql = assertion(column, rows, expected, result.cell);
   }
-  return cleared;
+  return approvals;
 }
 
 /** Reads with a query for each unique key. For an OR of several, MySQL may scan the table and lock all of it. */
 async function readByKey<Where>(
-  target: Target<Where>,
+  column: WrittenColumn<Where>,
   wheres: Group<Where>['wheres'],
 ): Promise<KeyedCell[]> {
   const rows = new Map<string, KeyedCell>();
   for (let key = 0; ; key++) {
     const some = wheres.flatMap((each) => each.slice(key, key + 1));
     if (some.length === 0) return [...rows.values()];
-    const page = await target.rowsOf(some).read({ limit: PAGE_SIZE, lock: true });
+    const page = await column.rowsOf(some).read({ limit: PAGE_SIZE, lock: true });
     for (const row of page) rows.set(JSON.stringify(row.key), row);
   }
 }
 
 function assertion(
-  target: Pick<Target<never>, 'names'>,
+  column: Pick<WrittenColumn<never>, 'names'>,
   rows: readonly KeyedCell[],
   expected: Expected,
   cell: string,
-): Cleared['sql'] {
+): Approval['sql'] {
   if (rows.length >= PAGE_SIZE) throw new RespoError('ERR_RESPO_UNSAFE_SAVE', expected.refusal);
   for (const row of rows) requireExpected(expected, row.cell, cell);
   const keys = rows.map(({ key }) => key);
   const seen = new Set(rows.map((row) => row.cell));
-  return (final) => assertedCell(target.names(), keys, [...new Set([...seen, final])], final);
+  return (final) => assertedCell(column.names(), keys, [...new Set([...seen, final])], final);
 }
 
 /** A cell that the column's rules would refuse on a new row may still be what each stored row holds. */
 async function checkAgainstRows<Where>(
-  target: Target<Where>,
+  column: WrittenColumn<Where>,
   { cell, rows, keeps }: Overwrite<Where>,
 ): Promise<void> {
-  if ((keeps && rows.length > 0) || passesAlways(target.check, cell)) return;
+  if ((keeps && rows.length > 0) || passesAlways(column.check, cell)) return;
   let found = false;
   for (const where of rows) {
-    for await (const page of pagesOf(target.rowsOf([where]), { lock: true })) {
-      for (const row of page) target.check(row.cell, cell);
+    for await (const page of pagesOf(column.rowsOf([where]), { lock: true })) {
+      for (const row of page) column.check(row.cell, cell);
       found ||= page.length > 0;
     }
   }
-  if (!found) target.check('', cell);
+  if (!found) column.check('', cell);
 }
 
 const KEEPS: Expected = {
@@ -126,12 +123,11 @@ const KEEPS: Expected = {
 function groupsOf<Where>(overwrites: readonly Overwrite<Where>[]): Group<Where>[] {
   const groups: Group<Where>[] = [];
   const open = new Map<string, Group<Where>>();
-  for (const [first, { cell, rows, keeps, loaded, ...overwrite }] of overwrites.entries()) {
+  for (const [first, { cell, rows, keeps, ownRow, ...overwrite }] of overwrites.entries()) {
     if (rows.length === 0) continue;
-    const where = loaded?.rows ?? rows;
-    const ofLoaded = loaded?.alone ? undefined : loaded?.tracker.expected;
-    const expected = keeps ? KEEPS : (overwrite.expected ?? ofLoaded);
-    const saves = loaded?.tracker.isChanged ? loaded.tracker : undefined;
+    const where = ownRow?.rows ?? rows;
+    const expected = keeps ? KEEPS : (overwrite.expected ?? ownRow?.expected());
+    const saves = ownRow?.tracker.isChanged ? ownRow.tracker : undefined;
     if (!expected && !saves) continue;
     const id = JSON.stringify(saves || keeps ? first : [cell, expected]);
     const group = open.get(id);

@@ -1,5 +1,5 @@
 import { isSameRoles } from '../column/expected.js';
-import type { Change, Written } from '../column/tracker.js';
+import type { CellSave, Written } from '../column/tracker.js';
 import type { Dialect } from '../query/sql.js';
 import { refuseIfStalled, refuseUnwritable } from '../query/stalled.js';
 import { recorder, type Journal } from './journal.js';
@@ -13,8 +13,8 @@ export interface CellWrite {
 }
 
 /** One row that an ORM is about to update. Each list has an entry for each changed roles column. */
-export interface Row {
-  readonly changes: readonly Change[];
+export interface RowToSave {
+  readonly changes: readonly CellSave[];
   /** The cells as they were last seen. */
   readonly cells: readonly string[];
   /** Sends the ORM's own UPDATE, with its other columns, and resolves to the count of rows. */
@@ -37,7 +37,7 @@ interface Outcome {
  * began from, so it needs no lock and no further query unless another writer got there first.
  * Resolves to the cells that it wrote over, as far as it saw them, or to nothing if the row is gone.
  */
-export function saveRow(row: Row): Promise<readonly string[] | undefined> {
+export function saveRow(row: RowToSave): Promise<readonly string[] | undefined> {
   const save = async (): Promise<readonly string[] | undefined> => {
     const outcome = await writeCells(row);
     outcome?.after.forEach((cell, index) => outcome.record(row.changes[index]!.wrote(cell)));
@@ -46,7 +46,7 @@ export function saveRow(row: Row): Promise<readonly string[] | undefined> {
   return row.changes.reduce((queries, change) => () => change.send(queries), save)();
 }
 
-async function writeCells(row: Row): Promise<Outcome | undefined> {
+async function writeCells(row: RowToSave): Promise<Outcome | undefined> {
   let { cells } = row;
   for (let fresh = false, stalls = 0; ; fresh = true) {
     const results = resultsOf(row.changes, cells, fresh);
@@ -73,7 +73,7 @@ async function writeCells(row: Row): Promise<Outcome | undefined> {
 }
 
 function resultsOf(
-  changes: readonly Change[],
+  changes: readonly CellSave[],
   cells: readonly string[],
   fresh: boolean,
 ): string[] | undefined {

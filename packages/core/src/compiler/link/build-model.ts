@@ -21,7 +21,8 @@ export function buildModel(
   let size = 0;
   const packed = (bitmap: Bitmap): PackedSet => {
     const set = bitmap.pack();
-    if ((size += set.length) > LIMITS.model) {
+    size += set.length;
+    if (size > LIMITS.model) {
       report.refuse(
         'limit',
         START,

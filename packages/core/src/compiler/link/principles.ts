@@ -17,8 +17,8 @@ export class Principles {
   /** Adds permissions, and all that they imply, to a set that has all that its own imply. */
   grant(grants: Bitmap, own: readonly Span[]): void {
     const [nextWhen, pending, expanded] = [this.#nextWhen, [own], new Set<Span>()];
-    for (let spans; (spans = pending.pop());) {
-      for (const span of spans) {
+    while (pending.length > 0) {
+      for (const span of pending.pop()!) {
         if (span.end - span.start > 1) {
           if (expanded.has(span)) continue;
           expanded.add(span);

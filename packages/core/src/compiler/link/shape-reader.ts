@@ -6,7 +6,7 @@ import { isNothing, isText, type Mapping, type Node, type Text } from '../tree.j
 import { assignsHint, meantKey } from './meant-key.js';
 
 /** One kind of mapping in a policy. */
-export interface Shape<Key extends string> {
+export interface MappingKeys<Key extends string> {
   /** What messages call it. */
   readonly noun: string;
   readonly keys: readonly Key[];
@@ -19,7 +19,7 @@ export interface Shape<Key extends string> {
 export class ShapeReader {
   constructor(private readonly report: Report) {}
 
-  fields<Key extends string>(node: Node, shape: Shape<Key>): Partial<Record<Key, Node>> {
+  fields<Key extends string>(node: Node, shape: MappingKeys<Key>): Partial<Record<Key, Node>> {
     const fields: Partial<Record<Key, Node>> = {};
     if (node.kind !== 'mapping') {
       this.#mismatch(node, `${shape.noun}, with ${listed(shape.required)}`);

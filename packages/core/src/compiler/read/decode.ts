@@ -12,7 +12,9 @@ export function decodePolicy(
   if (isTooLarge(input)) unread.refuse('limit', START, TOO_LARGE);
   // Western text seldom has four such characters in a row, and text in another code page mostly has.
   let garbled: string | undefined;
-  const onLegacyLine = (line: string): void => void (garbled ??= /[^\0-~]{4}/.exec(line)?.[0]);
+  const onLegacyLine = (line: string): void => {
+    garbled ??= /[^\0-~]{4}/.exec(line)?.[0];
+  };
   const text = (typeof input === 'string' ? input : decode(input, unread, onLegacyLine))
     .replace(/^\ufeff+/, '')
     // To YAML a lone CR ends a line, but `yaml` would let a comment run on past it.

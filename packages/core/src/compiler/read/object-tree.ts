@@ -32,7 +32,8 @@ export function objectTree(policy: unknown): { root: Node; report: Report } {
     if (values > LIMITS.values) report.refuse('limit', { offset }, tooMany('values'));
     if (value == null) return { kind: 'plain', offset, text: '' };
     if (typeof value === 'string') {
-      if ((size += value.length) > LIMITS.bytes) report.refuse('limit', { offset }, TOO_LARGE);
+      size += value.length;
+      if (size > LIMITS.bytes) report.refuse('limit', { offset }, TOO_LARGE);
       return { kind: 'quoted', offset, text: value };
     }
     if (Array.isArray(value)) {

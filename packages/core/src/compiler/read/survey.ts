@@ -28,10 +28,12 @@ export function survey(text: string, report: Report): void {
     if (typeof value !== 'object' || value === null) {
       const length = typeof value === 'string' ? value.length : 0;
       if (length > LIMITS.text) refuse(TOO_LONG);
+      size += length + 1;
       // An alias of a text cannot be told from the text, but the file itself holds only so much.
-      if ((size += length + 1) > LIMITS.bytes + text.length) refuse(TOO_EXPANDED);
+      if (size > LIMITS.bytes + text.length) refuse(TOO_EXPANDED);
     } else if (sizes.has(value)) {
-      if ((size += sizes.get(value)!) > LIMITS.bytes) refuse(TOO_EXPANDED);
+      size += sizes.get(value)!;
+      if (size > LIMITS.bytes) refuse(TOO_EXPANDED);
     } else {
       if (depth > LIMITS.depth) refuse(TOO_DEEP);
       const before = size++;

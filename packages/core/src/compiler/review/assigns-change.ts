@@ -1,7 +1,7 @@
 import { unpack, type PackedSet } from '../../packed-set.js';
 import { Bitmap } from '../bitmap.js';
 
-type Change = [gained: number[], lost: number[]];
+type GainsAndLosses = [gained: number[], lost: number[]];
 
 /**
  * Compares what a role could assign with what it can. `became` has the new index of each old role, and
@@ -11,12 +11,12 @@ type Change = [gained: number[], lost: number[]];
 export function assignsComparer(
   became: readonly (number | undefined)[],
   count: number,
-): (before: PackedSet, after: PackedSet) => Change {
+): (before: PackedSet, after: PackedSet) => GainsAndLosses {
   const origins = Array.from({ length: count }, (): number[] => []);
   became.forEach((is, was) => origins[is ?? -1]?.push(was));
   const isUnmoved = became.length === count && became.every((is, was) => is === was);
   // Thousands of roles may have one list, as with `'*'`.
-  const known = new Map<string, Change>();
+  const known = new Map<string, GainsAndLosses>();
 
   return (before, after) => {
     if (isUnmoved && before === after) return [[], []];

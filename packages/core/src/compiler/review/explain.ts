@@ -10,8 +10,10 @@ export interface Explanation {
 }
 
 /**
- * Says whether roles grant a permission, and how. A list of names is checked against the model; a
- * client is taken as stored, so its unknown names grant nothing and its former names count.
+ * Says whether roles grant a permission, and how. A list of names is checked against the model; a client
+ * is taken as stored, so its unknown names grant nothing and its former names count.
+ * @example
+ * const { granted, path } = explain(model, user.roles, 'user.update');
  */
 export function explain<Role extends string, Permission extends string>(
   model: RespoModel<Role, Permission>,

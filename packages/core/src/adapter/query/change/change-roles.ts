@@ -5,9 +5,9 @@ import { roleCondition } from '../conditions.js';
 import { queued } from '../queue.js';
 import { isOneOf, textLiteral } from '../sql.js';
 import { refuseIfStalled } from '../stalled.js';
-import type { Proviso, Table } from '../table.js';
-import { lockRow, readParties, type Keep, type Parties, type Search } from './parties.js';
-import { readChange, readTerms, type Change, type Terms } from './request.js';
+import type { RequiredRow, Table } from '../table.js';
+import { lockRow, readJudgedRows, type Keep, type JudgedRows, type Search } from './judged-rows.js';
+import { readChange, readTerms, type ParsedChange, type Terms } from './request.js';
 import { judge, outcomeOf, requireAssigner, type ChangedRoles } from './rules.js';
 
 /** The arguments of an adapter's `changeRoles`, as the caller gave them. */
@@ -22,12 +22,15 @@ export interface ChangeCall {
 
 interface Request extends Terms {
   readonly where: unknown;
-  readonly change: Change;
+  readonly change: ParsedChange;
   readonly model: RespoModel;
 }
 
 /** Changes the roles of one row of `table`, which has every row, on somebody's behalf. */
-export async function changeRow(table: Table, call: ChangeCall): Promise<ChangedRoles | undefined> {
+export async function changeRolesIn(
+  table: Table,
+  call: ChangeCall,
+): Promise<ChangedRoles | undefined> {
   const { where, model, options, adapterKeys = ['column'] } = call;
   const terms = readTerms(options, adapterKeys);
   const request = { ...terms, where, model, change: readChange(call.change) };
@@ -63,17 +66,17 @@ async function run(
   }
 
   for (let stalls = 0, last = ''; ;) {
-    const parties = await readParties(search);
-    const outcome = await decide(parties, search, request);
+    const judged = await readJudgedRows(search);
+    const outcome = await decide(judged, search, request);
     if (!outcome || outcome.added.length + outcome.removed.length === 0) return outcome;
 
-    const { key, cell } = parties.target!;
+    const { key, cell } = judged.target!;
     const result = outcome.after.join();
     check(cell, result);
     const value = (): string => textLiteral(all.dialect, result);
-    if (await search.target.writeRow(key, isOneOf([cell]), value, provisosOf(parties, search)))
+    if (await search.target.writeRow(key, isOneOf([cell]), value, requiredRowsOf(judged, search)))
       return outcome;
-    const seen = JSON.stringify(parties);
+    const seen = JSON.stringify(judged);
     stalls = seen === last ? stalls + 1 : 0;
     last = seen;
     refuseIfStalled(stalls);
@@ -82,7 +85,7 @@ async function run(
 
 /** What the change comes to on these rows. Throws if it is refused. */
 async function decide(
-  { target, actor: row, holder }: Parties,
+  { target, actor: row, holder }: JudgedRows,
   { all, keep }: Search,
   request: Request,
 ): Promise<ChangedRoles | undefined> {
@@ -120,7 +123,7 @@ function keepOf(all: Table, { keep, change, model }: Request): Keep | undefined 
 }
 
 /** Where nothing is locked, the write happens only if each row is still selected, with the cell that was judged. */
-function provisosOf({ target, actor, holder }: Parties, search: Search): Proviso[] {
+function requiredRowsOf({ target, actor, holder }: JudgedRows, search: Search): RequiredRow[] {
   if (search.all.dialect !== 'sqlite') return [];
   const pairs = [
     [target, search.target],

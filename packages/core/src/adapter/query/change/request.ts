@@ -3,18 +3,18 @@ import { RespoError, show } from '../../../errors.js';
 import type { ColumnOption } from '../../column/choose-column.js';
 
 /** A role of the model, or a plain `string` from outside. A misspelt literal does not compile. */
-type Given<Role, Name> = string extends Name ? Name : Name extends Role ? Name : NoInfer<Role>;
+type RoleName<Role, Name> = string extends Name ? Name : Name extends Role ? Name : NoInfer<Role>;
 
 /** What `changeRoles` is to do to a row: add and remove roles, or set them. */
 export type RolesChange<Role extends string = string, Name extends string = Role> =
   | {
-      readonly add?: readonly Given<Role, Name>[];
-      readonly remove?: readonly Given<Role, Name>[];
+      readonly add?: readonly RoleName<Role, Name>[];
+      readonly remove?: readonly RoleName<Role, Name>[];
       readonly set?: undefined;
     }
   | {
       /** The roles that the row is to hold. Stored names that the model lacks stay. */
-      readonly set: readonly Given<Role, Name>[];
+      readonly set: readonly RoleName<Role, Name>[];
       readonly add?: undefined;
       readonly remove?: undefined;
     };
@@ -30,7 +30,7 @@ export interface ChangeOptions<Where, Role extends string = string> extends Colu
 }
 
 /** A change of the right shape. Its names are not checked yet: that depends on the row. */
-export interface Change {
+export interface ParsedChange {
   readonly add: readonly string[];
   readonly remove: readonly string[];
   /** Whether every known role that is not under `add` goes. */
@@ -48,7 +48,7 @@ export interface Terms {
 const CHANGE_KEYS = ['add', 'remove', 'set'] as const;
 
 /** Copies a change, which may be a request's body, or throws for what is wrong with its shape. */
-export function readChange(change: unknown): Change {
+export function readChange(change: unknown): ParsedChange {
   const refuse = (problem: string): never => {
     throw new RespoError(
       'ERR_RESPO_INVALID_VALUE',

@@ -3,7 +3,7 @@ import type { RespoClient } from '../../../client.js';
 import { RespoError, show } from '../../../errors.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import { merge } from '../../column/merge.js';
-import type { Change } from './request.js';
+import type { ParsedChange } from './request.js';
 
 /** What `changeRoles` did to a row. */
 export interface ChangedRoles {
@@ -18,7 +18,7 @@ export interface ChangedRoles {
 }
 
 /** What a change would make of a cell. It judges nothing. */
-export function outcomeOf(cell: string, change: Change, model: RespoModel): ChangedRoles {
+export function outcomeOf(cell: string, change: ParsedChange, model: RespoModel): ChangedRoles {
   const lookup = lookupOf(model);
   const before = splitCell(cell);
   const held = currentNames(before, model);
@@ -43,7 +43,7 @@ export function requireAssigner(actor: RespoClient, model: RespoModel): void {
 
 /** Throws unless a change names only what it may, the actor may make it, and its result breaks no constraint. */
 export function judge(
-  change: Change,
+  change: ParsedChange,
   { before, after, added }: ChangedRoles,
   actor: RespoClient | undefined,
   model: RespoModel,

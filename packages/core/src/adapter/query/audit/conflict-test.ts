@@ -7,8 +7,10 @@ const MOST_PAIRS = 100_000;
 export function conflictTest(lookup: Lookup): (roles: readonly number[]) => boolean {
   const members = lookup.data.exclusive.flat();
   const constrained: boolean[] = [];
-  const isConstrained = (role: number): boolean =>
-    (constrained[role] ??= members.some((member) => lookup.holds(role, member)));
+  const isConstrained = (role: number): boolean => {
+    constrained[role] ??= members.some((member) => lookup.holds(role, member));
+    return constrained[role];
+  };
 
   const pairs = new Map<number, boolean>();
   const clash = (role: number, other: number): boolean => {

@@ -34,13 +34,15 @@ export function impactTally(before: RespoModel, after: RespoModel): Tally<Impact
       const [had, has]: [number[], number[]] = [[], []];
       const [gains, losses]: [Extra[], Extra[]] = [[], []];
       for (const name of splitCell(cell)) {
-        const meaning: Meaning | undefined = meanings.get(name);
+        const meaning: NameChange | undefined = meanings.get(name);
         if (!meaning) continue;
         const { was, is } = meaning;
         if (was !== undefined) had.push(was);
         if (is !== undefined) has.push(is);
-        gains.push((meaning.gains ??= gained.of(is, was)));
-        losses.push((meaning.losses ??= lost.of(was, is)));
+        meaning.gains ??= gained.of(is, was);
+        meaning.losses ??= lost.of(was, is);
+        gains.push(meaning.gains);
+        losses.push(meaning.losses);
       }
       total += rows;
       if (gained.add(gains, had, rows) + lost.add(losses, has, rows) > 0) affected += rows;
@@ -60,7 +62,7 @@ export function impactTally(before: RespoModel, after: RespoModel): Tally<Impact
 type Extra = readonly number[];
 
 /** The role that a stored name stood for and stands for, and what that changes. */
-interface Meaning {
+interface NameChange {
   readonly was: number | undefined;
   readonly is: number | undefined;
   gains?: Extra;
@@ -71,21 +73,15 @@ interface Meaning {
 class Surplus {
   /** Each of our permissions in the other policy, if it has that name. */
   readonly #theirs: (number | undefined)[];
-  readonly #rows: Float64Array;
-  /** The cell that each permission was last counted for, so that two of its roles count once. */
-  readonly #lastCell: Float64Array;
-  #cell = 0;
+  readonly #rows = new Map<string, number>();
 
   constructor(
     private readonly ours: Lookup,
     private readonly other: Lookup,
   ) {
-    const { permissions } = ours.data;
-    this.#theirs = permissions.map((name) =>
+    this.#theirs = ours.data.permissions.map((name) =>
       other.isPermission(name) ? other.permission(name) : undefined,
     );
-    this.#rows = new Float64Array(permissions.length);
-    this.#lastCell = new Float64Array(permissions.length);
   }
 
   /** What our `role` grants, and its `counterpart` in the other policy does not. */
@@ -97,22 +93,21 @@ class Surplus {
 
   /** Counts the extras of a cell that none of its roles in the other policy makes up for, and returns how many. */
   add(extras: readonly Extra[], otherRoles: readonly number[], rows: number): number {
-    const cell = ++this.#cell;
-    let found = 0;
+    const found = new Set<number>();
     for (const extra of extras) {
       for (const permission of extra) {
-        if (this.#lastCell[permission] === cell || this.#grants(otherRoles, permission)) continue;
-        this.#lastCell[permission] = cell;
-        this.#rows[permission]! += rows;
-        found++;
+        if (!this.#grants(otherRoles, permission)) found.add(permission);
       }
     }
-    return found;
+    for (const permission of found) {
+      const name = this.ours.data.permissions[permission]!;
+      this.#rows.set(name, (this.#rows.get(name) ?? 0) + rows);
+    }
+    return found.size;
   }
 
   result(): Record<string, number> {
-    const counts = this.ours.data.permissions.map((name, at) => [name, this.#rows[at]!] as const);
-    return sortedRecord(new Map(counts.filter(([, rows]) => rows > 0)));
+    return sortedRecord(this.#rows);
   }
 
   #grants(otherRoles: readonly number[], permission: number): boolean {

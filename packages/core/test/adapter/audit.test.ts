@@ -35,10 +35,7 @@ describe('Counting the rows of a table', () => {
         names: [...new Set(names)].filter(Boolean),
       }));
       const among = (belongs) => countsOf(rows.flatMap(({ names }) => names).filter(belongs));
-      const unknown = [];
-      const add = (name, count) => unknown.push(...Array(count).fill(name));
-      const found = tallied(auditTally(definePolicy(policy), { add }), groups);
-      expect({ ...found, unknown: countsOf(unknown) }).to.eql({
+      expect(tallied(auditTally(definePolicy(policy)), groups)).to.eql({
         rows: rows.length,
         roles: among((name) => naive.roles.includes(name)),
         unknown: among((name) => naive.directRoles([name]).length === 0),
@@ -83,12 +80,11 @@ describe('Counting the rows of a table', () => {
         roles: names.map((name) => ({ name })),
         constraints: pairs.map((exclusive) => ({ exclusive })),
       }),
-      { add: expect.fail },
     );
     for (const [index, name] of names.entries()) {
       for (const other of names.slice(0, index)) tally.add(`${name},${other}`, 1);
     }
-    expect(tally.result().conflicts).to.equal(pairs.length);
+    expect(tally.result()).to.deep.include({ conflicts: pairs.length, unknown: {} });
   });
 
   it('groups an enum of Postgres as text, since it has no empty value', () => {

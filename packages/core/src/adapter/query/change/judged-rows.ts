@@ -27,7 +27,7 @@ export interface Keep {
 }
 
 /** The rows, as they are now. */
-export interface Parties {
+export interface JudgedRows {
   target?: KeyedCell | undefined;
   actor?: KeyedCell | undefined;
   /** Another holder of the kept role. It is looked for only if the target loses that role. */
@@ -38,7 +38,7 @@ export interface Parties {
 const MOST_HOLDERS = 100;
 
 /** Finds the rows. Outside SQLite, which has no row locks, they stay as they are until the transaction ends. */
-export async function readParties(search: Search): Promise<Parties> {
+export async function readJudgedRows(search: Search): Promise<JudgedRows> {
   const { all, mayBeStale, keep } = search;
   const target =
     (await findOne(search.target, 'where')) ??
@@ -48,14 +48,14 @@ export async function readParties(search: Search): Promise<Parties> {
   const actor = search.actor && (await findOne(search.actor, 'byRow'));
   if (all.dialect === 'sqlite') return { target, actor, holder: holders[0] };
 
-  const seen: [part: keyof Parties, rows: Table, key: Key][] = [];
+  const seen: [part: keyof JudgedRows, rows: Table, key: Key][] = [];
   if (target) seen.push(['target', search.target, target.key]);
   if (actor) seen.push(['actor', search.actor, actor.key]);
   for (const { key } of holders) seen.push(['holder', keep!.among, key]);
   const ranks = new Map(seen.map(([, , key]) => [key, rankOf(key)]));
   seen.sort(([, , a], [, , b]) => compare(ranks.get(a)!, ranks.get(b)!));
 
-  const locked: Parties = {};
+  const locked: JudgedRows = {};
   for (const [part, rows, key] of seen) {
     if (locked[part]) continue;
     const row = await lockRow(all, rows, key);
