@@ -1,4 +1,4 @@
-import { messageOf } from './problem.js';
+import { messageOf, quote } from './problem.js';
 
 /** An error that names the setting at fault. */
 export function badSetting(name: string, cause: unknown): Error {
@@ -40,4 +40,18 @@ export function commaList(list: string): string[] {
     .split(',')
     .map((entry) => entry.trim())
     .filter((entry) => entry !== '');
+}
+
+/** A list of origins, each spelt as a browser does. */
+export function origins(value: unknown): string[] {
+  const entries = Array.isArray(value) ? value.map(String) : commaList(String(value));
+  return entries.map((entry) => {
+    if (/^[a-z][\w+.-]*:\/\/[^\s/\\?#@*]+\/?$/i.test(entry) && URL.canParse(entry)) {
+      const { protocol, host } = new URL(entry);
+      return `${protocol}//${host}`;
+    }
+    throw new Error(
+      `Expected origins such as https://app.example.com, with no path or wildcard; found ${quote(entry)}.`,
+    );
+  });
 }

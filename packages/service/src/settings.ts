@@ -1,9 +1,8 @@
 import { RespoClient, type RespoModel } from '@respo/core';
 import { parseLocation, type Location } from './database/location.js';
-import { parseOrigins } from './http/cors.js';
 import type { RespoServiceOptions } from './options.js';
 import { loadPolicy } from './policy.js';
-import { commaList, setting, text, wholeNumber } from './setting.js';
+import { commaList, origins, setting, text, wholeNumber } from './setting.js';
 
 const MINUTES_IN_A_YEAR = 525_600;
 
@@ -40,6 +39,6 @@ export function readSettings(options: RespoServiceOptions = {}): Settings {
     issuer: setting('RESPO_ISSUER', text, 'respo-service', options.issuer),
     audience: setting('RESPO_AUDIENCE', text, 'respo', options.audience),
     lifetime: minutes * 60,
-    corsOrigins: setting('RESPO_CORS_ORIGINS', parseOrigins, '', options.corsOrigins),
+    corsOrigins: setting('RESPO_CORS_ORIGINS', origins, '', options.corsOrigins),
   };
 }

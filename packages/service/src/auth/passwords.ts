@@ -9,8 +9,8 @@ const DECOY = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.p
 
 // Hashing shares Node's four worker threads with the check of every token, so it gets only two.
 const queues = [createQueue(), createQueue()];
-let turn = 0;
-const inTurn: Queue = (task) => queues[(turn ^= 1)]!(task);
+let turns = 0;
+const inTurn: Queue = (task) => queues[turns++ % queues.length]!(task);
 
 /** Keyboards differ in how they encode one and the same character. */
 const normal = (password: string): string => password.normalize('NFKC');

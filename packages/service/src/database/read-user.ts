@@ -2,7 +2,7 @@ import { RespoClient } from '@respo/core';
 import type { EntityManager } from 'typeorm';
 import type { User } from './entities.js';
 
-interface Row {
+interface UserRow {
   username: string;
   name_key: string;
   full_name: string | null;
@@ -18,7 +18,7 @@ interface Row {
  * query and of an entity would cost more than the query itself.
  */
 export async function readUser(manager: EntityManager, id: number): Promise<User | undefined> {
-  const [row] = await manager.sql<Row[]>`SELECT * FROM respo_users WHERE id = ${id}`;
+  const [row] = await manager.sql<UserRow[]>`SELECT * FROM respo_users WHERE id = ${id}`;
   return (
     row && {
       id,

@@ -1,21 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { quote } from '../problem.js';
 import type { Service } from '../service.js';
-import { commaList } from '../setting.js';
-
-/** Reads `RESPO_CORS_ORIGINS`, and spells each origin as a browser does. */
-export function parseOrigins(value: unknown): string[] {
-  const entries = Array.isArray(value) ? value.map(String) : commaList(String(value));
-  return entries.map((entry) => {
-    if (/^[a-z][\w+.-]*:\/\/[^\s/\\?#@*]+\/?$/i.test(entry) && URL.canParse(entry)) {
-      const { protocol, host } = new URL(entry);
-      return `${protocol}//${host}`;
-    }
-    throw new Error(
-      `Expected origins such as https://app.example.com, with no path or wildcard; found ${quote(entry)}.`,
-    );
-  });
-}
 
 /**
  * Lets pages of the listed origins call the routes that `addRoutes` adds. No answer allows credentials,

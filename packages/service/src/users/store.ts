@@ -27,12 +27,12 @@ export function setPassword(user: User, hash: string): void {
 
 /** Saves a user, unless another has the name. */
 export async function saveUser(manager: EntityManager, user: User): Promise<User> {
-  const holder = await userNamed(manager, user.username);
-  if (holder && holder.id !== user.id) {
+  const namesake = await userNamed(manager, user.username);
+  if (namesake && namesake.id !== user.id) {
     throw new Problem(409, `The username ${quote(user.username)} is taken.`);
   }
   user.nameKey = nameKey(user.username);
-  if (!holder || holder.fullName !== user.fullName) {
+  if (!namesake || namesake.fullName !== user.fullName) {
     user.searchKey = searchKey(user.username, user.fullName ?? '');
   }
   return manager.save(user);
@@ -44,8 +44,8 @@ export async function saveAccount(
   name: string,
   account = new Account(),
 ): Promise<Account> {
-  const holder = await accountNamed(manager, name);
-  if (holder && holder.id !== account.id) {
+  const namesake = await accountNamed(manager, name);
+  if (namesake && namesake.id !== account.id) {
     throw new Problem(409, `The account name ${quote(name)} is taken.`);
   }
   return manager.save(Object.assign(account, { name, nameKey: nameKey(name) }));
