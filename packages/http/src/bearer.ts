@@ -50,8 +50,10 @@ export type BearerOptions = {
 );
 
 /**
- * Makes a `getUser` that verifies the JWT in `Authorization: Bearer` and loads its user, so that a
- * revoked role is gone at the next request. A bad token, or one with no user, is a 401.
+ * Makes a `getUser` that verifies the JWT in `Authorization: Bearer` and loads its user, so that a revoked
+ * role is gone at the next request. A bad token, or one with no user, is a 401.
+ * @example
+ * const getUser = bearer({ key: secret, loadUser: (claims) => findUser(claims.sub) });
  */
 export function bearer<User extends object>(
   options: BearerOptions & { loadUser: (claims: Claims) => Found<User> },

@@ -38,7 +38,12 @@ export type Guards<
   In extends string = never,
 > = MiddlewareGuards<DemandOptions<User, In>, User, Role, Permission>;
 
-/** Makes middleware that protects the routes of Express 4 or 5. */
+/**
+ * Makes middleware that protects the routes of Express 4 or 5.
+ * @example
+ * const { requirePermission } = createGuards({ model, getUser: (request) => findUser(request) });
+ * app.put('/users/:id', requirePermission('user.update'), handler);
+ */
 export function createGuards<
   User extends object,
   Role extends string,

@@ -35,7 +35,12 @@ export type Guards<
   In extends string = never,
 > = MiddlewareGuards<DemandOptions<User, In>, User, Role, Permission>;
 
-/** Makes hooks that protect Fastify routes, as `preHandler` or `onRequest`. */
+/**
+ * Makes hooks that protect Fastify routes, as `preHandler` or `onRequest`.
+ * @example
+ * const { requirePermission } = createGuards({ model, getUser: (request) => findUser(request) });
+ * app.put('/users/:id', { onRequest: requirePermission('user.update') }, handler);
+ */
 export function createGuards<
   User extends object,
   Role extends string,

@@ -84,7 +84,12 @@ export interface Guards<
   readonly requireRole: Wrapper<Role, User, Visitor, In>;
 }
 
-/** Makes wrappers that protect `(request: Request) => Response` handlers, as in Hono and Next.js. */
+/**
+ * Makes wrappers that protect `(request: Request) => Response` handlers, as in Hono and Next.js.
+ * @example
+ * const { requirePermission } = createGuards({ model, getUser: (request) => findUser(request) });
+ * export const PUT = requirePermission('user.update', (request) => Response.json(request.user));
+ */
 export function createGuards<
   User extends object,
   Role extends string,

@@ -103,8 +103,9 @@ function rolesNow(user: { roles?: string }): string | undefined {
 
 /** The answers are kept, and not the verdict, since another guard may change the user's own roles. */
 function answersFor(demand: Demand, admission: Admission): Answers {
-  const all = (admission.answers ??= new Map<Demand, Answers>());
-  return all.get(demand) ?? all.set(demand, new Map()).get(demand)!;
+  admission.answers ??= new Map<Demand, Answers>();
+  if (!admission.answers.has(demand)) admission.answers.set(demand, new Map());
+  return admission.answers.get(demand)!;
 }
 
 /** The same demand, which joins `owned` if its `orOwner` says yes. */

@@ -9,8 +9,8 @@ import type { DemandOptions } from './options.js';
 type Decorator = ClassDecorator & MethodDecorator;
 
 /**
- * Lets in whoever has all of these permissions, or with `any` one of them. A class's demands and a
- * method's all apply.
+ * Lets in whoever has all of these permissions, or with `any` one of them:
+ * `@RequirePermission('user.update')`. Those on a class and on its method all apply.
  */
 export function RequirePermission(
   permissions: Names<string>,
@@ -35,16 +35,18 @@ export function RequireUser(options?: unknown): Decorator {
 }
 
 /**
- * Lifts the guard's need for a user from a class or a method. It lifts no demand, except that an
- * override with it inherits none from the method that it overrides.
+ * Opens a class or a method to requests with no user. A role or a permission that it requires is still
+ * needed, but an override with `@Public()` inherits none from the method that it overrides.
  */
 export function Public(): Decorator {
   return decorator((target, _name, method) => setPublic(method ?? target));
 }
 
 /**
- * The decorators with the model's names as their types, so that a misspelt one does not compile.
- * With the keys of `rolesIn` as `in`, that holds for those too.
+ * The decorators with the model's names as their types, so that a misspelt one does not compile. With the
+ * keys of `rolesIn` as `in`, that holds for those too.
+ * @example
+ * export const { RequirePermission, RequireRole } = createDecorators(model, { in: ['org'] });
  */
 export function createDecorators<
   Role extends string,

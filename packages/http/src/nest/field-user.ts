@@ -39,7 +39,8 @@ export class FieldUsers {
   #foreignUser(): unknown {
     const { user } = this.#request;
     const isAnswer = user ? this.#answers.has(user) : this.#cleared;
-    return isAnswer ? this.#signedIn : (this.#signedIn = user);
+    if (!isAnswer) this.#signedIn = user;
+    return this.#signedIn;
   }
 
   #note<Answer>(user: Answer): Answer {

@@ -14,8 +14,8 @@ export const START_CHECK = Symbol('StartCheck');
 const standIns = new WeakMap<RespoDecider, RespoGuard>();
 
 /**
- * Finds the user and checks the demands of a route. A route with none needs a user, unless it is
- * `@Public()`. Set it globally, or name it in `@UseGuards` to choose its place among other guards.
+ * Finds the user and checks what a route requires. A route that requires nothing needs a user, unless it
+ * is `@Public()`. Set it globally, or name it in `@UseGuards` to choose its place among other guards.
  */
 export class RespoGuard {
   readonly #decider: RespoDecider | undefined;

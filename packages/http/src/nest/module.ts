@@ -5,7 +5,11 @@ import { noteProvidedGuard, RespoGuard, START_CHECK } from './guard.js';
 import type { AsyncGuardOptions, DynamicModule, GuardOptions } from './options.js';
 import { StartCheck } from './start/check.js';
 
-/** Provides `RespoGuard` to the whole application. Import it once, in the root module. */
+/**
+ * Provides `RespoGuard` to the whole application. Import it once, in the root module.
+ * @example
+ * const imports = [RespoModule.forRoot({ model, getUser: (request) => findUser(request) })];
+ */
 export class RespoModule {
   /** With options that need no provider. */
   static forRoot<User extends object, Role extends string, Permission extends string>(

@@ -132,7 +132,13 @@ function fromPem(text: string): Keys {
   const load = label === 'CERTIFICATE' ? importX509 : importSPKI;
   // Web Crypto binds a key to one algorithm. jose has checked `alg` by now, so this stays small.
   const loaded: Record<string, Promise<CryptoKey>> = {};
-  return { find: ({ alg }) => (loaded[alg] ??= load(pem, alg)), algorithms: PUBLIC };
+  return {
+    find({ alg }) {
+      loaded[alg] ??= load(pem, alg);
+      return loaded[alg];
+    },
+    algorithms: PUBLIC,
+  };
 }
 
 function checkSecretLength(bytes: number): void {

@@ -9,14 +9,14 @@ export interface Method {
   readonly name: string;
   readonly value: object;
   /** The prototype that declares it. */
-  readonly holder: object;
+  readonly declaredOn: object;
   readonly kind: HandlerKind | undefined;
   /** Whether a subclass overrides it. */
   readonly hidden: boolean;
 }
 
 /** A class, with its methods and those of its parents, nearest first. */
-export interface Shape {
+export interface ClassOutline {
   readonly owner: { readonly name: string };
   readonly methods: readonly Method[];
   /** The methods that Nest calls, and guards. */
@@ -24,7 +24,7 @@ export interface Shape {
 }
 
 /** A class of which the application has an instance. */
-export interface Host extends Shape {
+export interface Host extends ClassOutline {
   readonly wrapper: Wrapper;
   readonly module: Module;
 }
@@ -43,18 +43,18 @@ export function hostsIn(modules: Iterable<Module>): Host[] {
       if (wrapper.isAlias || typeof prototype?.constructor !== 'function') return [];
       const routed =
         controllers.get(wrapper.token) === wrapper || isController(prototype.constructor);
-      return { ...shapeOf(prototype, routed), wrapper, module };
+      return { ...outlineOf(prototype, routed), wrapper, module };
     });
   });
 }
 
 /** Reads a prototype, and runs no getter. Only a controller is `routed`: elsewhere `@Get` does nothing. */
-export function shapeOf(prototype: object, routed: boolean): Shape {
+export function outlineOf(prototype: object, routed: boolean): ClassOutline {
   const methods: Method[] = [];
   const seen = new Set<string>();
-  let holder: object | null = prototype;
-  for (; holder && holder !== Object.prototype; holder = parentOf(holder)) {
-    for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
+  let declaredOn: object | null = prototype;
+  for (; declaredOn && declaredOn !== Object.prototype; declaredOn = parentOf(declaredOn)) {
+    for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(declaredOn))) {
       const value: unknown = descriptor.value;
       if (typeof value === 'function' && name !== 'constructor') {
         const kind = handlerKindOf(value, name, prototype.constructor);
@@ -62,7 +62,7 @@ export function shapeOf(prototype: object, routed: boolean): Shape {
         methods.push({
           name,
           value,
-          holder,
+          declaredOn,
           hidden,
           kind: routed || kind !== 'route' ? kind : undefined,
         });

@@ -1,13 +1,13 @@
 import { attach } from '../attach.js';
 import { demandsNamed, demandsOn, isPublic } from '../metadata.js';
-import type { Method, Shape } from './classes.js';
+import type { Method, ClassOutline } from './classes.js';
 
 /**
  * Nest keeps guards on a method's function, so an override has none. This gives each handler the
  * demands of the nearest method of its name that has any, up to one that is `@Public()`.
  * It returns the handlers that it changed.
  */
-export function inheritDemands({ methods, handlers }: Shape): Method[] {
+export function inheritDemands({ methods, handlers }: ClassOutline): Method[] {
   return handlers.filter((handler) => {
     const nearest = methods.find(
       (method) =>
@@ -20,6 +20,6 @@ export function inheritDemands({ methods, handlers }: Shape): Method[] {
 }
 
 /** Those that another decorator has dropped from the function count too. */
-function demandsOf({ holder, name, value }: Method): ReturnType<typeof demandsOn> {
-  return [...new Set([...demandsNamed(holder, name), ...demandsOn(value)])];
+function demandsOf({ declaredOn, name, value }: Method): ReturnType<typeof demandsOn> {
+  return [...new Set([...demandsNamed(declaredOn, name), ...demandsOn(value)])];
 }

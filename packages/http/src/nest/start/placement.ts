@@ -2,7 +2,7 @@
 import { usageError } from '../../usage.js';
 import { isController, isGateway, isGraphqlType, isResolver } from '../internals.js';
 import { demandsOn, reflect } from '../metadata.js';
-import { shapeOf, type Host, type Method, type Shape } from './classes.js';
+import { outlineOf, type Host, type Method, type ClassOutline } from './classes.js';
 
 const CURE = 'Move it to the route or resolver that leads there, or check user.roles in the code.';
 
@@ -10,8 +10,9 @@ const CURE = 'Move it to the route or resolver that leads there, or check user.r
 export function checkPlacement(host: Host): void {
   const { owner, handlers } = host;
   checkMethods(host);
-  for (const { holder, name } of handlers) {
-    const types = reflect.getMetadata('design:paramtypes', holder, name) as unknown[] | undefined;
+  for (const { declaredOn, name } of handlers) {
+    const types = reflect.getMetadata('design:paramtypes', declaredOn, name) as
+      unknown[] | undefined;
     for (const type of types ?? []) {
       if (typeof type === 'function' && demandsOn(type).length > 0) refuseData(type);
     }
@@ -33,14 +34,14 @@ export function checkPlacement(host: Host): void {
  * application, or be a parent of such a class, so a doubt about it is returned as a warning.
  */
 export function checkOutsider(prototype: object, hosts: readonly Host[]): string | undefined {
-  const shape = shapeOf(prototype, true);
-  const outsider = shape.owner;
+  const outline = outlineOf(prototype, true);
+  const outsider = outline.owner;
   const { name } = outsider;
   if (isGraphqlType(outsider)) refuseData(outsider);
-  checkMethods(shape);
+  checkMethods(outline);
   // As a mixin does it. A sibling has its parent's handlers too, but from the same prototype.
-  const isCopy = ({ value, holder }: Method): boolean =>
-    shape.methods.some((own) => own.value === value && own.holder !== holder);
+  const isCopy = ({ value, declaredOn }: Method): boolean =>
+    outline.methods.some((own) => own.value === value && own.declaredOn !== declaredOn);
   for (const { owner, handlers } of hosts) {
     const lost = demandsOn(outsider).some((demand) => !demandsOn(owner).includes(demand));
     if (!lost || !handlers.some(isCopy)) continue;
@@ -49,15 +50,15 @@ export function checkOutsider(prototype: object, hosts: readonly Host[]): string
         'Extend the class, or put the demand on its methods.',
     );
   }
-  if (demandsOn(outsider).length === 0 || takesDemands(shape)) return undefined;
+  if (demandsOn(outsider).length === 0 || takesDemands(outline)) return undefined;
   return `${name} has a demand that guards nothing: no controller or resolver here extends it.`;
 }
 
-function takesDemands({ owner, handlers }: Shape): boolean {
+function takesDemands({ owner, handlers }: ClassOutline): boolean {
   return handlers.length > 0 || isController(owner) || isResolver(owner);
 }
 
-function checkMethods({ owner, methods, handlers }: Shape): void {
+function checkMethods({ owner, methods, handlers }: ClassOutline): void {
   // A library may make the real handlers out of a method, and copy its metadata to them.
   const enforced = new Set(handlers.flatMap(({ value }) => demandsOn(value)));
   for (const { name, value, kind } of methods) {

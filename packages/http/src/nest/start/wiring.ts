@@ -19,8 +19,9 @@ export function checkWiring(host: Host, fieldsUnguarded: boolean): void {
         'its demand. Have that return a subclass, or put the demand on the methods.',
     );
   }
-  for (const { holder, name, value, hidden } of methods) {
-    if (hidden || enforces(value, [...demandsNamed(holder, name), ...demandsOn(value)])) continue;
+  for (const { declaredOn, name, value, hidden } of methods) {
+    if (hidden || enforces(value, [...demandsNamed(declaredOn, name), ...demandsOn(value)]))
+      continue;
     throw usageError(
       `${owner.name}.${name}: a decorator replaced the method and lost its demand. ` +
         'Write @RequirePermission and @RequireRole above that decorator.',
