@@ -42,7 +42,7 @@ function test() {
   console.log(
     `Node ${running}: the SQLite drivers ${drivers}. Tests: ${chosen.join(' ') || 'all'}`,
   );
-  return npm(copy, 'test', '--ignore-scripts', '--', ...chosen);
+  return npm(copy, 'run', 'test:full', '--ignore-scripts', '--', ...chosen);
 }
 
 try {

@@ -1,4 +1,4 @@
-// npm test [-- FILE_OR_FOLDER... [--mocha-option...]]
+// node scripts/test.mjs quick|slow|full [FILE_OR_FOLDER...] [--mocha-option...]
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
@@ -7,21 +7,28 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Progress } from './test/progress.mjs';
 import { findMysql, findPostgres } from './test/servers.mjs';
-import { findSuites } from './test/suites.mjs';
+import { findSuites, TIERS } from './test/suites.mjs';
 import { root } from './workspaces.mjs';
 
 const require = createRequire(import.meta.url);
 const mocha = require.resolve('mocha/bin/mocha.js');
-const args = process.argv.slice(2);
+const [tier, ...args] = process.argv.slice(2);
+if (!Object.hasOwn(TIERS, tier)) {
+  console.error(`Name the tests first: ${Object.keys(TIERS).join(', ')}.`);
+  process.exit(2);
+}
 const firstOption = args.findIndex((arg) => arg.startsWith('-'));
 const options = firstOption < 0 ? [] : args.splice(firstOption);
+// Mocha takes one pattern, so the user's is joined to the suite's.
+const grepAt = options.findIndex((option) => option === '--grep' || option === '-g');
+const wanted = grepAt < 0 ? '' : `(?=[^]*(?:${options.splice(grepAt, 2)[1]}))`;
 const paths = args.map((path) => resolve(process.env.INIT_CWD ?? '.', path));
 for (const path of paths.filter((path) => !existsSync(path))) {
   console.error(`There is no test file or folder ${path}.`);
   process.exit(2);
 }
 
-const suites = findSuites(paths);
+const suites = findSuites(tier, paths);
 const scratch = mkdtempSync(join(tmpdir(), 'respo-test-'));
 const progress = new Progress(suites.length);
 const interrupt = new AbortController();
@@ -53,9 +60,10 @@ async function run(suite, index, servers) {
     `counts=${counts},marks=${marks}`,
   ];
   const strict = process.env.CI ? ['--forbid-only'] : [];
+  const grep = ['--grep', `^${suite.titles}${wanted}`];
   const child = spawn(
     process.execPath,
-    [mocha, '--exit', ...reporter, ...strict, ...options, ...suite.files],
+    [mocha, '--exit', ...reporter, ...strict, ...grep, ...options, ...suite.files],
     {
       cwd: root,
       env: {
@@ -95,7 +103,7 @@ const results = [];
 let postgres, mysql;
 try {
   postgres = await findPostgres();
-  mysql = await findMysql();
+  mysql = tier === 'quick' ? { source: 'left to "npm run test:full"' } : await findMysql();
   console.log(`Postgres: ${postgres.source}\nMariaDB or MySQL: ${mysql.source}`);
   const servers = { POSTGRES_URL: postgres.url, MYSQL_URL: mysql.url };
   // A suite that runs alone prints each test as it ends.
@@ -116,5 +124,8 @@ const sum = (key) => results.reduce((total, result) => total + result[key], 0);
 const total = { passed: sum('passed'), failed: sum('failed'), skipped: sum('skipped') };
 for (const result of results) console.log(`${result.name} (${result.note}): ${describe(result)}`);
 if (!mysql.url) console.log(`MariaDB or MySQL: ${mysql.source}`);
+if (tier === 'quick' && total.passed + total.failed === 0) {
+  console.log('No quick test was chosen. "npm run test:full" runs the slow ones too.');
+}
 console.log(`\n${describe(total)}`);
 process.exitCode = total.failed > 0 || total.passed === 0 ? 1 : 0;

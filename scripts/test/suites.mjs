@@ -3,6 +3,14 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { root, workspaces } from '../workspaces.mjs';
 
+/** A test is slow if it, or a `describe` around it, has `[slow]` in its title. */
+export const TIERS = { quick: '(?![^]*\\[slow\\])', slow: '(?=[^]*\\[slow\\])', full: '' };
+
+/** These start first, so that no core is idle while the last of them runs. */
+const LONGEST = ['test/install', 'test/adapters', 'packages/service', 'packages/cli'];
+
+const ON_MYSQL = ['test/adapters', 'test/tables', 'packages/sequelize', 'packages/drizzle'];
+
 function testsIn(path) {
   if (!statSync(path).isDirectory()) return [path];
   return readdirSync(path, { withFileTypes: true })
@@ -14,40 +22,42 @@ function testsIn(path) {
     .flatMap((entry) => testsIn(join(path, entry.name)));
 }
 
-/** These start first, so that no core is idle while the last of them runs. */
-const SLOWEST = [
-  'test/adapters',
-  'packages/service',
-  'test/install',
-  'packages/cli',
-  'test/tables',
-];
-
-/** These run only copies of our builds, so recording their coverage would just slow them. */
-const UNMEASURED = ['test/install'];
+/** The runs of a folder's files with other versions of an ORM or a server. All of these are slow. */
+function repeatsOf(folder) {
+  const { SECOND_MYSQL_URL } = process.env;
+  const repeats = [];
+  if (folder === 'test/adapters') {
+    repeats.push({ name: 'TypeORM 0.3 and Drizzle 1.0', env: { RESPO_TYPEORM: '0.3' }, titles: '' });
+  }
+  if (SECOND_MYSQL_URL && ON_MYSQL.includes(folder)) {
+    const env = { MYSQL_URL: SECOND_MYSQL_URL };
+    repeats.push({ name: 'the second MySQL', env, titles: '(?=[^]*, mysql)' });
+  }
+  return repeats.map((repeat) => ({ ...repeat, name: `${folder} on ${repeat.name}` }));
+}
 
 /**
  * One suite for each package and each folder of `test/`, since the ORMs keep global state.
- * `paths` are files or folders; none means every test.
+ * `paths` are files or folders; none means all. A suite's `titles` is what its tests' titles must match.
  */
-export function findSuites(paths) {
+export function findSuites(tier, paths) {
   const everything = [
     ...workspaces.map(({ folder }) => join(folder, 'test')),
     join(root, 'test'),
   ].filter((folder) => existsSync(folder));
   const groups = new Map();
   for (const file of new Set((paths.length > 0 ? paths : everything).flatMap(testsIn))) {
-    const name = relative(root, file).split(sep).slice(0, 2).join('/');
-    groups.set(name, [...(groups.get(name) ?? []), file].sort());
+    const folder = relative(root, file).split(sep).slice(0, 2).join('/');
+    groups.set(folder, [...(groups.get(folder) ?? []), file].sort());
   }
-  const suites = [...groups].flatMap(([name, files]) => [
-    { name, files, env: {} },
-    ...(name === 'test/adapters'
-      ? [{ name: `${name} on TypeORM 0.3 and Drizzle 1.0`, files, env: { RESPO_TYPEORM: '0.3' } }]
-      : []),
-  ]);
-  const isSlow = ({ name }) => Number(SLOWEST.includes(name));
-  return suites
-    .map((suite) => ({ ...suite, measured: !UNMEASURED.includes(suite.name) }))
-    .sort((a, b) => isSlow(b) - isSlow(a));
+  const isLong = ([folder]) => Number(LONGEST.includes(folder));
+  return [...groups]
+    .sort((a, b) => isLong(b) - isLong(a))
+    .flatMap(([folder, files]) =>
+      [
+        { name: folder, env: {}, titles: TIERS[tier] },
+        ...(tier === 'quick' ? [] : repeatsOf(folder)),
+        // The install tests run only copies of our builds, so recording their coverage would just slow them.
+      ].map((suite) => ({ ...suite, files, measured: folder !== 'test/install' })),
+    );
 }

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
 import { definePolicy } from '@respo/core/compiler';
-import { describeApps, refuses } from './support/apps';
+import { describeDeclarations, refuses } from './support/apps';
 import { model } from './support/policy';
 
 const wider = definePolicy({
@@ -9,7 +9,7 @@ const wider = definePolicy({
   roles: ['ghost', 'admin', 'auditor'].map((name) => ({ name })),
 });
 
-describeApps('A column that was declared with the model', (app) => {
+describeDeclarations('A column that was declared with the model', (app) => {
   const cells = () => app.cells('checked');
   const OVER_ROW_1 = {
     save: async (roles) => app.checked.save(Object.assign(await app.checked.load(1), { roles })),
@@ -76,7 +76,7 @@ describeApps('A column that was declared with the model', (app) => {
   });
 });
 
-describeApps(
+describeDeclarations(
   'A column that is narrower than it was declared',
   (app) => {
     const alter = (type) =>

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { describeApps, refuses } from './support/apps';
+import { describeDeclarations, refuses } from './support/apps';
 import { model } from './support/policy';
 
-describeApps('The column', (app) => {
+describeDeclarations('The column', (app) => {
   const create = (values) => app.users.save(app.users.build({ name: 'ann', ...values }));
 
   it('stores roles, changes them in place, and reads them back', async () => {

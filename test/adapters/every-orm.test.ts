@@ -9,7 +9,7 @@ import { model } from './support/policy';
 describeOnDatabases('One table, which every ORM reads and writes in turn', (database) => {
   const apps = [];
   before(async () => {
-    const names = Object.keys(ORMS).filter((name) => !/bare|typescript/.test(name));
+    const names = Object.keys(ORMS);
     for (const open of [...names.map((name) => ORMS[name]), Object.values(DRIZZLES)[0]]) {
       apps.push(await open(database, { synchronize: apps.length === 0 }));
     }

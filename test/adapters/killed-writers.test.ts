@@ -27,9 +27,9 @@ function startWriter(orm, url, roles, onStep) {
   return writer;
 }
 
-for (const orm of Object.keys(ORMS).filter((name) => !/bare|typescript/.test(name))) {
+for (const orm of Object.keys(ORMS)) {
   describeOnDatabases(
-    `Processes that write one row, and are killed: ${orm}`,
+    `Processes that write one row, and are killed [slow]: ${orm}`,
     (database) => {
       it('lose no acknowledged change, and bring back no revoked role', async () => {
         const app = await ORMS[orm](database);

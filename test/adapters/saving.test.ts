@@ -1,10 +1,10 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { describeApps, failureOf, ORMS, rawAccess, refuses, rolledBack } from './support/apps';
+import { describeDeclarations, failureOf, DECLARATIONS, rawAccess, refuses, rolledBack } from './support/apps';
 import { openDatabase } from './support/databases';
 import { model, PLAIN_ROLES } from './support/policy';
 
-describeApps('Saving', (app) => {
+describeDeclarations('Saving', (app) => {
   const save = (user, transaction) => app.users.save(user, transaction);
   const cell = async () => (await app.cells())[0];
   let renames = 0;
@@ -200,8 +200,8 @@ describeApps('Saving', (app) => {
     it('refuses the client of a row with the same key in another database', async () => {
       const elsewhere = await openDatabase(app.kind);
       const [other, same] = [
-        await ORMS[app.orm](elsewhere),
-        await ORMS[app.orm](app.database, { synchronize: false }),
+        await DECLARATIONS[app.orm](elsewhere),
+        await DECLARATIONS[app.orm](app.database, { synchronize: false }),
       ];
       try {
         const user = await given('admin');

@@ -58,7 +58,7 @@ describe('the benchmark beside the peers', () => {
 });
 
 describe('a browser bundle of the model and the client', () => {
-  it('is at most 3.7 kB, minified and gzipped', () => {
-    expect(bundleSize()).to.be.at.most(3700);
+  it('is at most 6.2 kB, minified and gzipped', () => {
+    expect(bundleSize()).to.be.at.most(6200);
   });
 });

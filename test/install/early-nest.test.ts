@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pack, Project } from './project';
 
-describe('Nest 11.2.0, which leaves out a global guard that depends on the request', function () {
+describe('Nest 11.2.0, which leaves out a global guard that depends on the request [slow]', function () {
   this.timeout(600_000);
   let project;
   before(() => (project = new Project()));

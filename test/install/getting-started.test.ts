@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { followGettingStarted, STEPS } from './getting-started';
 import { pack, Project, WORKSPACES } from './project';
 
-describe('getting started', function () {
+describe('getting started [slow]', function () {
   this.timeout(600_000);
   let parent;
   before(() => (parent = new Project()));

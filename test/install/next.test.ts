@@ -30,7 +30,7 @@ const OTHERS = [
 const NEXT = 'node_modules/next/dist/bin/next';
 const env = { NEXT_TELEMETRY_DISABLED: '1', NEXT_IGNORE_INCORRECT_LOCKFILE: '1' };
 
-describe('docs/next.md', function () {
+describe('docs/next.md [slow]', function () {
   this.timeout(600_000);
   let project, database, server, url;
 

@@ -6,7 +6,7 @@ import { itWorksWhenInstalled } from './use';
 
 const FOLDERS = ['.', ...WORKSPACES];
 
-describe('the tarballs', function () {
+describe('the tarballs [slow]', function () {
   this.timeout(600_000);
   let scratch, tarballs;
   before(() => {

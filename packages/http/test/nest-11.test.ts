@@ -18,7 +18,7 @@ function node(cwd, ...args) {
   return stdout;
 }
 
-describe('Nest 11', () => {
+describe('Nest 11 [slow]', () => {
   it('passes the tests of Nest on Express', () => {
     const preload = ['--require', `${__dirname}/support/nest-11.cjs`];
     const version = node(ROOT, ...preload, '-p', 'require("@nestjs/core/package.json").version');

@@ -12,10 +12,17 @@ const sequelize = (decorators) => (database, options) =>
   require('./sequelize-app').openSequelize(database, { decorators, ...options });
 const version = process.env.RESPO_TYPEORM ?? '1';
 
+/** The ORMs that save objects. */
 export const ORMS = {
   [`TypeORM ${version}`]: typeorm(false),
+  ...(version === '1' && { Sequelize: sequelize(false) }),
+};
+
+/** Those, with each way to declare the column. The way matters only to declaring and saving. */
+export const DECLARATIONS = {
+  ...ORMS,
   [`TypeORM ${version} with the bare transformer`]: typeorm(true),
-  ...(version === '1' && { Sequelize: sequelize(false), 'sequelize-typescript': sequelize(true) }),
+  ...(version === '1' && { 'sequelize-typescript': sequelize(true) }),
 };
 
 /** Drizzle has no save, so only some of the tests apply to it. */
@@ -76,6 +83,11 @@ export function describeApps(title, body, kinds = KINDS, orms = ORMS) {
       kinds.filter((kind) => !open.drivers || kind in open.drivers),
     );
   }
+}
+
+/** `describeApps`, for each way to declare the column. */
+export function describeDeclarations(title, body, kinds = KINDS) {
+  describeApps(title, body, kinds, DECLARATIONS);
 }
 
 /** `describeApps`, for Drizzle too. */

@@ -20,7 +20,7 @@ export async function openDatabase(kind) {
 /** `describe`, once for each database. `body` gets an object that is that database while its tests run. */
 export function describeOnDatabases(title, body, kinds = KINDS) {
   for (const kind of kinds) {
-    describe(`${title}, ${kind}`, () => {
+    describe(`${title}, ${kind}${kind === 'mysql' ? ' [slow]' : ''}`, () => {
       if (kind === 'mysql' && !SERVERS.mysql) return skip('all', NO_MYSQL);
       const database = { kind };
       before(async () => Object.assign(database, await openDatabase(kind)));
