@@ -71,7 +71,7 @@ jobs:
       - run: npm run set-up -- tools
       - run: npm rebuild better-sqlite3
         working-directory: test
-      - run: npx mocha --exit --forbid-only --recursive packages/core/test packages/cli/test
+      - run: node test/node_modules/mocha/bin/mocha.js --exit --forbid-only --recursive packages/core/test packages/cli/test
 
   # The adapters patch their ORMs, so a new release of one can break them with no commit of ours.
   newest-orms:
@@ -107,6 +107,7 @@ jobs:
           cache: npm
           cache-dependency-path: '**/package-lock.json'
       - run: npm update typeorm sequelize sequelize-typescript
+        working-directory: test
       - run: npm ls typeorm sequelize sequelize-typescript
-      - run: npm run set-up
-      - run: node scripts/test.mjs test/adapters packages/sequelize/test
+        working-directory: test
+      - run: npm run test:full -- test/adapters packages/sequelize/test
