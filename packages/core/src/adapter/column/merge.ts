@@ -3,7 +3,7 @@ import type { Edit } from '../../origin.js';
 
 /**
  * Applies edits to a cell: removals first, so that one role can be swapped for another that excludes it.
- * SqlNames that no edit speaks of stay as they are, in their order.
+ * Names that no edit speaks of stay as they are, in their order.
  */
 export function merge(cell: string, edits: readonly Edit[]): string {
   let names = splitCell(cell);

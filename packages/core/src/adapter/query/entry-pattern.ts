@@ -19,7 +19,7 @@ export function entryPatterns(names: readonly string[]): string[] {
   return batches.map((batch) => String.raw`,\x20*+(?!,)${anyOf(batch)}\x20*+,`);
 }
 
-/** SqlNames that start alike share their start. Trying each in turn takes MySQL seconds, or past its limit of steps. */
+/** Names that start alike share their start. Trying each in turn takes MySQL seconds, or past its limit of steps. */
 function anyOf(names: readonly string[], level = 0): string {
   if (names.length === 1) return escape(names[0]!);
   if (level === MOST_LEVELS) return `(?:${names.map(escape).join('|')})`;
