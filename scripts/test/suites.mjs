@@ -27,7 +27,11 @@ function repeatsOf(folder) {
   const { SECOND_MYSQL_URL } = process.env;
   const repeats = [];
   if (folder === 'test/adapters') {
-    repeats.push({ name: 'TypeORM 0.3 and Drizzle 1.0', env: { RESPO_TYPEORM: '0.3' }, titles: '' });
+    repeats.push({
+      name: 'TypeORM 0.3 and Drizzle 1.0',
+      env: { RESPO_TYPEORM: '0.3' },
+      titles: '',
+    });
   }
   if (SECOND_MYSQL_URL && ON_MYSQL.includes(folder)) {
     const env = { MYSQL_URL: SECOND_MYSQL_URL };

@@ -1,6 +1,13 @@
 import { expect } from 'chai';
 import { RespoClient } from '@respo/core';
-import { describeDeclarations, failureOf, DECLARATIONS, rawAccess, refuses, rolledBack } from './support/apps';
+import {
+  describeDeclarations,
+  failureOf,
+  DECLARATIONS,
+  rawAccess,
+  refuses,
+  rolledBack,
+} from './support/apps';
 import { openDatabase } from './support/databases';
 import { model, PLAIN_ROLES } from './support/policy';
 

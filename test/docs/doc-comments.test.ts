@@ -89,7 +89,8 @@ describe('the doc comments', () => {
       return write(`example-${examples.length}-${at}.ts`, `${context}\n${code}`);
     });
     return typeErrors(files).map(
-      ({ path, line, message }) => `${readFileSync(path, 'utf8').split('\n')[line - 1]}: ${message}`,
+      ({ path, line, message }) =>
+        `${readFileSync(path, 'utf8').split('\n')[line - 1]}: ${message}`,
     );
   }
 
@@ -115,6 +116,8 @@ describe('the doc comments', () => {
 
   it('would not pass with a misspelt role', () => {
     const code = "user.roles.addRole('amdin', model);";
-    expect(errorsIn([{ entry: '@respo/core', code }]).join()).to.match(/"amdin"' is not assignable/);
+    expect(errorsIn([{ entry: '@respo/core', code }]).join()).to.match(
+      /"amdin"' is not assignable/,
+    );
   });
 });

@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync, realpathSync, existsSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import { readdirSync, readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import ts from 'typescript';

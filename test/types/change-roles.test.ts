@@ -1,8 +1,7 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { folderInCheckout } from '../support/checkout';
-import { ROOT } from '../docs/pages';
 import { typeErrors } from '../docs/type-check';
 
 const SET_UP = {

@@ -1,6 +1,6 @@
 // What drizzle-kit makes of a roles column and its index.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { hasRole } from '@respo/drizzle';
 import { definePolicy } from '@respo/core/compiler';
@@ -9,7 +9,6 @@ import { folderInCheckout, installed } from '../../../test/support/checkout';
 import { describeOnDatabases } from '../../../test/adapters/support/databases';
 import { connectDrizzle } from '../../../test/adapters/support/drizzle';
 import { DRIVERS } from '../../../test/adapters/support/drizzle-drivers';
-import { ROOT } from '../../../test/docs/pages';
 
 const NAMES = {
   postgres: ['pg', 'postgresql'],

@@ -45,10 +45,6 @@ export {
 export { checkWhere, refuseWhere } from './query/where.js';
 export { Journal, recorder } from './save/journal.js';
 export { preconditionOf, type Precondition } from './save/loaded-value.js';
-export {
-  approveOverwrites,
-  type Approval,
-  type Overwrite,
-} from './save/overwrite.js';
+export { approveOverwrites, type Approval, type Overwrite } from './save/overwrite.js';
 export { saveRow } from './save/save-row.js';
 export { followFailure, followSuccess, type Session } from './save/statements.js';
