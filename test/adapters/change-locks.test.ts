@@ -9,7 +9,7 @@ import { hasSnapshotIsolation, withSnapshotIsolation } from './support/mishaps';
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 describeMemberships(
-  'The locks of changeRoles',
+  'The locks of changeRoles [slow]',
   (app) => {
     const WAITERS = {
       postgres: `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,

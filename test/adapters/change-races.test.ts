@@ -11,7 +11,7 @@ const range = (count, first = 1) => Array.from({ length: count }, (_, index) => 
 const codesOf = (results) => results.map((each) => (each.after ? 'changed' : each)).sort();
 const ownersIn = (cells) => cells.filter((cell) => cell.split(',').includes('owner')).length;
 
-describe('Calls of changeRoles from several processes', () => {
+describe('Calls of changeRoles from several processes [slow]', () => {
   const changers = [];
   before(() => changers.push(startChanger(), startChanger()));
   after(() => Promise.all(changers.map((changer) => changer.stop())));

@@ -82,7 +82,7 @@ function writtenOver(row, actions, shown) {
   return ROLES.filter((name) => (actedOn(name) ? shown : row).includes(name));
 }
 
-describeApps('Random histories of several copies of a row', (app) => {
+describeApps('Random histories of several copies of a row [slow]', (app) => {
   const GIVE_UP = new Error('roll back');
   const fails = (transaction) => app.sqlIn(transaction, 'SELECT nothing');
   /** What befalls a transaction after its steps. It goes on to commit unless this throws. */

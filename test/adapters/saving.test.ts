@@ -88,7 +88,7 @@ describeDeclarations('Saving', (app) => {
       }
     });
 
-    it('loses none of 50 writers who each add a role', async () => {
+    it('loses none of 50 writers who each add a role [slow]', async () => {
       await app.seed(['']);
       const copies = await Promise.all(PLAIN_ROLES.map(() => app.users.load(1)));
       copies.forEach((copy, index) => copy.roles.addRole(PLAIN_ROLES[index], model));

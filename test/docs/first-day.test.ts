@@ -7,7 +7,7 @@ import { describeWithRealPolicies, readRealFile } from '../support/real-policies
 import { ROOT } from './pages';
 import { typeErrors } from './type-check';
 
-describe('npm start', () => {
+describe('npm start [slow]', () => {
   let folder;
   before(() => (folder = mkdtempSync(join(tmpdir(), 'respo-start-'))));
   after(() => rmSync(folder, { recursive: true }));

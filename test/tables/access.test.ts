@@ -52,7 +52,7 @@ function installWith(project, ...drivers) {
     project.exec(process.execPath, [bin, 'audit', '--table', 'users', '--database', url]);
 }
 
-describe('the address of a database', () => {
+describe('the address of a database [slow]', () => {
   it('is refused in one line, which never has the password', async () => {
     const closed = await withServer(
       () => {},
@@ -161,7 +161,7 @@ describe('a SQLite file', () => {
 });
 
 describeTables(
-  'a database server',
+  'a database server [slow]',
   (database) => {
     const { kind } = database;
     const reader = `reader_${randomBytes(4).toString('hex')}`;

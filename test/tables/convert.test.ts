@@ -157,7 +157,7 @@ describeTables('convert', (database) => {
   });
 
   for (const [type, { good, bad, fallback }] of Object.entries(TYPES[database.kind])) {
-    it(`keeps every role of ${type}, and fails on what it cannot keep`, async () => {
+    it(`keeps every role of ${type}, and fails on what it cannot keep [slow]`, async () => {
       await database.create(
         type,
         good.map(([value]) => value),
@@ -216,7 +216,7 @@ describeTables('convert', (database) => {
     expect(await cellsOf(database)).to.eql(["it's,a\\b"]);
   });
 
-  it('agrees with a plain reading of random JSON', async () => {
+  it('agrees with a plain reading of random JSON [slow]', async () => {
     const name = fc.string({ unit: fc.constantFrom(...'aab"\\, []é\n'), maxLength: 4 });
     const element = fc.oneof({ arbitrary: name, weight: 12 }, fc.constantFrom(1, null, ['a']));
     const lists = fc.sample(fc.array(element, { maxLength: 4 }), { seed: 15, numRuns: 150 });
@@ -250,7 +250,7 @@ describeTables('convert', (database) => {
     ]);
   });
 
-  it('runs in a migration of either ORM', async () => {
+  it('runs in a migration of either ORM [slow]', async () => {
     const { dataSource } = await connectTypeorm(database, [], { synchronize: false });
     const { sequelize } = connectSequelize(database);
     const each = (statements, run) =>

@@ -64,7 +64,7 @@ const INDEXES = {
   sqlite: "SELECT 1 FROM pragma_index_info('by_role') WHERE name = 'roles' AND seqno = 1",
 };
 
-describeTables('what depends on a column', (database) => {
+describeTables('what depends on a column [slow]', (database) => {
   const { kind } = database;
   afterEach(() => database.sql('DROP VIEW IF EXISTS admins').catch(() => {}));
 

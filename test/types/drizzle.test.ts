@@ -56,7 +56,7 @@ changeRoles(db, users.roles, 'all', {}, model); // refused
 changeRoles(db, users.roles, ann, {}, model, { keep: { role: 'admn', among: ann } }); // refused
 changeRoles(db, users.roles, ann, {}, model, { column: 'roles' }); // refused`;
 
-describe('the types of the Drizzle adapter', () => {
+describe('the types of the Drizzle adapter [slow]', () => {
   for (const version of ['0.45', '1.0']) {
     it(`refuse just the wrong calls, on ${version}`, () => {
       const folder = folderInCheckout();

@@ -7,7 +7,7 @@ import { EXAMPLE, inProject } from './project';
 const commandIn = (text) => /"(respo .*)"/.exec(text.split('\n')[0])[1];
 const succeeds = ({ status, stderr }) => expect(status, stderr).to.equal(0);
 
-describe('the advice of the command', () => {
+describe('the advice of the command [slow]', () => {
   for (const [args, options = {}] of [
     [[]],
     [['policy.yml', '--out', 'src/model.ts']],

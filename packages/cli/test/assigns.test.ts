@@ -73,7 +73,7 @@ describe('the resolved policy, with assigns', () => {
     expect(starred.split('\n')[0]).to.include("'*' may stand for a list of all of today's roles");
   });
 
-  it("stays a valid policy with '*' on 10,000 roles", () => {
+  it("stays a valid policy with '*' on 10,000 roles [slow]", () => {
     const roles = Array.from({ length: 10_000 }, (_, n) => ({ name: `role_${n}`, assigns: '*' }));
     const model = definePolicy({ permissions: [], roles });
     expect(compilePolicy(resolvedPolicy(model.toJSON())).toJSON()).to.eql(model.toJSON());

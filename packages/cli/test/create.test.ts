@@ -160,7 +160,7 @@ Found 1 error.
     );
   });
 
-  inProject('waits a moment for a file that Windows holds, but not for ever', (project) => {
+  inProject('waits a moment for a file that Windows holds, but not for ever [slow]', (project) => {
     const holding = (method, times) => `const fs = require('node:fs'), original = fs.${method};
       Object.defineProperty(process, 'platform', { value: 'win32' });
       let left = ${times};
@@ -256,7 +256,7 @@ describe('respo check', () => {
   });
 
   inProject(
-    'accepts the files in any layout, and still sees each change of meaning',
+    'accepts the files in any layout, and still sees each change of meaning [slow]',
     async (project) => {
       const prettier = require('prettier');
       project.write('respo.yml', OWN_NAMES.replace('Runs one team', JSON.stringify(HOSTILE)));

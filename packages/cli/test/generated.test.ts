@@ -109,7 +109,7 @@ describe('the generated files', () => {
   });
 });
 
-describeWithRealPolicies('respo create on gcp', () => {
+describeWithRealPolicies('respo create on gcp [slow]', () => {
   inProject('stays under 1 GB, and its module passes tsc', (project) => {
     project.install();
     project.write(

@@ -5,7 +5,7 @@ import { describeWithRealPolicies, readRealFile } from '../../../test/support/re
 import { ORGANISATION } from '../../core/test/compiler/example';
 import { EXAMPLE, HOSTILE, OWN_NAMES, Project } from './project';
 
-describeInBrowser('respo graph --format html', (browser) => {
+describeInBrowser('respo graph --format html [slow]', (browser) => {
   let project, page, troubles;
   beforeEach(() => (project = new Project()));
   afterEach(async () => {

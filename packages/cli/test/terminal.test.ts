@@ -16,7 +16,7 @@ function onTerminal(project, args, { step = 0, env = {}, isTTY = true } = {}) {
   );
 }
 
-describe('the command line', () => {
+describe('the command line [slow]', () => {
   inProject('has a version, and help with examples for each command', (project) => {
     expect(project.respo('--version')).to.eql({ status: 0, stdout: `${version}\n`, stderr: '' });
     expect(project.respo('--help').stdout).to.include('Exit status');

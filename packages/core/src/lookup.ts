@@ -128,6 +128,11 @@ export class Lookup {
     return undefined;
   }
 
+  /** Whether roles break a constraint together. */
+  hasConflict(roles: readonly number[]): boolean {
+    return roles.some((role) => this.conflict(role, roles));
+  }
+
   /** Throws if `role` may not be held together with the stored `names`. */
   check(role: string, names: readonly string[]): void {
     const pair = this.conflict(this.role(role), this.resolve(names));

@@ -17,9 +17,9 @@ const foreignLookups = new WeakMap<object, Lookup>();
  */
 export class RespoModel<Role extends string = string, Permission extends string = string> {
   /** Every role, sorted. */
-  declare readonly roles: readonly Role[];
+  readonly roles: readonly Role[];
   /** Every permission, with each `<collection>.all`, sorted. */
-  declare readonly permissions: readonly Permission[];
+  readonly permissions: readonly Permission[];
 
   readonly #lookup: Lookup;
   #roleConstants?: Constants<Role>;

@@ -73,7 +73,7 @@ describe('each entry', () => {
   });
 });
 
-describe('the declarations', () => {
+describe('the declarations [slow]', () => {
   const path = scratchFolder();
 
   for (const ts of [requireLegacy('typescript'), current]) {

@@ -15,7 +15,7 @@ async function screenshot(page, name) {
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`) });
 }
 
-describeInBrowser('the service’s pages in Chromium', (browser) => {
+describeInBrowser('the service’s pages in Chromium [slow]', (browser) => {
   const later = cleanUp();
 
   async function open(kind, prefix, options = {}, settings = {}, app = undefined) {

@@ -10,7 +10,7 @@ import { mount, populated, SERVICE_PERMISSIONS } from './support/mounted';
 import { cleanUp, createFolder, createStore, KINDS, PASSWORD } from './support/stores';
 
 for (const kind of KINDS) {
-  describe(`respo-service users, on ${kind}`, () => {
+  describe(`respo-service users, on ${kind} [slow]`, () => {
     const later = cleanUp();
 
     it('manages users beside a running service', async () => {
@@ -47,7 +47,7 @@ for (const kind of KINDS) {
   });
 }
 
-describe('respo-service users, where the service has no data', () => {
+describe('respo-service users, where the service has no data [slow]', () => {
   const later = cleanUp();
   const expectRefusal = async (line, url, place) => {
     const result = await run(['users', ...line.split(' ')], { env: { DATABASE_URL: url } });
@@ -80,7 +80,7 @@ describe('respo-service users, where the service has no data', () => {
   });
 });
 
-describe('respo-service users, with bad input', () => {
+describe('respo-service users, with bad input [slow]', () => {
   const later = cleanUp(after);
   let service, untouched;
   before(async () => {
@@ -116,7 +116,7 @@ describe('respo-service users, with bad input', () => {
   }
 });
 
-describe('the password prompt', () => {
+describe('the password prompt [slow]', () => {
   if (process.platform !== 'linux' || !existsSync('/usr/bin/script')) {
     return skip('all', 'it needs the script command of util-linux for a terminal');
   }
@@ -216,7 +216,7 @@ describe('respo-service start', () => {
     expect(await ended).to.include({ status: 0, stderr: '' });
   });
 
-  it('believes a forwarded address and protocol only from a trusted proxy', async () => {
+  it('believes a forwarded address and protocol only from a trusted proxy [slow]', async () => {
     const { store } = await populated('sqlite', later);
     const login = { username: 'admin', password: PASSWORD };
     const forwarded = { 'x-forwarded-for': '127.0.0.8, 127.0.0.9', 'x-forwarded-proto': 'https' };
@@ -241,7 +241,7 @@ describe('respo-service start', () => {
     ['RESPO_CORS_ORIGINS', '*'],
     ['ACCESS_TOKEN_EXPIRE_MINUTES', 'soon'],
   ]) {
-    it(`stops at ${name}=${value}, before it makes a database`, async () => {
+    it(`stops at ${name}=${value}, before it makes a database [slow]`, async () => {
       const cwd = createFolder(later);
       const result = await run(['start'], { env: { [name]: value }, cwd });
       expect(result).to.include({ status: 1, stdout: '' });

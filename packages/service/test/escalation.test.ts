@@ -56,7 +56,7 @@ const world = fc.array(fc.tuple(fc.subarray(ROLES.slice(0, -1), { minLength: 2 }
 });
 
 for (const kind of KINDS) {
-  describe(`random requests, on ${kind}`, () => {
+  describe(`random requests, on ${kind} [slow]`, () => {
     const later = cleanUp();
 
     it('give nobody without user.escalate a permission, or a user who has one that they lack', async () => {

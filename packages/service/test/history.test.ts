@@ -43,7 +43,7 @@ for (const kind of KINDS) {
       });
     });
 
-    it('has each change by the command, which is nobody', async () => {
+    it('has each change by the command, which is nobody [slow]', async () => {
       const { as, store } = await populated(kind, later);
       const users = (line) =>
         run(['users', ...line.split(' ')], { env: { DATABASE_URL: store.url }, input: PASSWORD });

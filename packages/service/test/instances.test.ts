@@ -5,7 +5,7 @@ import { mount } from './support/mounted';
 import { cleanUp, createStore, KINDS, PASSWORD } from './support/stores';
 
 for (const kind of KINDS) {
-  describe(`two instances that start at once on an empty ${kind} database`, () => {
+  describe(`two instances that start at once on an empty ${kind} database [slow]`, () => {
     const later = cleanUp(after);
     let store, servers;
     before(async () => {
@@ -85,7 +85,7 @@ for (const kind of KINDS) {
     }
   });
 
-  describe(`a service on ${kind} that is killed during writes`, () => {
+  describe(`a service on ${kind} that is killed during writes [slow]`, () => {
     const later = cleanUp();
 
     it('has lost nothing that it acknowledged', async () => {
@@ -132,7 +132,7 @@ for (const kind of KINDS) {
   });
 }
 
-describe('many instances on Postgres', () => {
+describe('many instances on Postgres [slow]', () => {
   const later = cleanUp();
 
   it('start in the same instant, also where transactions are serializable by default', async () => {

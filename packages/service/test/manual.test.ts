@@ -33,7 +33,7 @@ describe('docs/service.md', () => {
   const hasShell = spawnSync('bash', ['-c', 'curl --version']).status === 0;
   const inShell = hasShell ? it : (title) => skip(title, 'it needs bash and curl');
 
-  inShell('works as written, from top to bottom', async () => {
+  inShell('works as written, from top to bottom [slow]', async () => {
     const cwd = createFolder(later);
     const postgres = await createStore('postgres', later);
     writeFileSync(join(cwd, 'respo.yml'), titled('respo.yml'));

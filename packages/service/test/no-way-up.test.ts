@@ -106,7 +106,7 @@ function meaningOf({ route, role, change }, actor, target, defaultRoles) {
 }
 
 for (const kind of KINDS) {
-  describe(`random policies and requests, on ${kind}`, () => {
+  describe(`random policies and requests, on ${kind} [slow]`, () => {
     const later = cleanUp();
 
     for (const withAssigns of [true, false]) {

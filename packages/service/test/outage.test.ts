@@ -44,7 +44,7 @@ async function createProxy(target, later) {
   return proxy;
 }
 
-describe('when Postgres goes away', () => {
+describe('when Postgres goes away [slow]', () => {
   const later = cleanUp();
   let store, proxy, service, admin;
   beforeEach(async () => {
@@ -101,7 +101,7 @@ describe('when Postgres goes away', () => {
   });
 });
 
-describe('when a session that somebody left open holds a lock in Postgres', () => {
+describe('when a session that somebody left open holds a lock in Postgres [slow]', () => {
   const later = cleanUp();
 
   for (const [title, lock, route, body, atOnce] of [
@@ -133,7 +133,7 @@ describe('when a session that somebody left open holds a lock in Postgres', () =
   }
 });
 
-describe('when SQLite fails a write', () => {
+describe('when SQLite fails a write [slow]', () => {
   const later = cleanUp();
 
   for (const [title, status, start, end] of [

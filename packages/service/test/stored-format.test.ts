@@ -91,7 +91,7 @@ for (const kind of KINDS) {
       ]);
     });
 
-    it('loses nothing to a kill at any step of the migration', async () => {
+    it('loses nothing to a kill at any step of the migration [slow]', async () => {
       const store = await restore('0.1.0');
       await store.exec(`
         WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1200)

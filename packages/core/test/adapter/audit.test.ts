@@ -71,7 +71,7 @@ describe('Counting the rows of a table', () => {
     fc.assert(property, { seed: 15, numRuns: 200 });
   });
 
-  it('finds every conflict among more pairs of roles than it remembers', () => {
+  it('finds every conflict among all the pairs of 460 roles [slow]', () => {
     const names = Array.from({ length: 460 }, (_, index) => `r${index}`);
     const pairs = names.flatMap((name, index) => (index % 2 ? [] : [[name, names[index + 1]]]));
     const tally = auditTally(

@@ -115,7 +115,7 @@ describe('Work on many rows', () => {
     expect((await audit({ ...table, read, isJoined: true }, model)).rows).to.equal(2);
   });
 
-  it('reads an audit page by page if too many cells differ', async () => {
+  it('reads an audit page by page if too many cells differ [slow]', async () => {
     const table = tableOf(Array.from({ length: 200_002 }, (_, index) => `a,x${index}`));
     const { rows, roles, unknown } = await audit(table, model);
     expect([rows, roles, Object.keys(unknown).length]).to.eql([200_002, { a: 200_002 }, 200_002]);

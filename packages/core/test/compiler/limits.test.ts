@@ -22,7 +22,7 @@ function withLimit(name, value, body) {
   }
 }
 
-describe('limits', () => {
+describe('limits [slow]', () => {
   it('compiles a chain of 10,000 roles', () => {
     const model = compilePolicy(chain(10_000));
     expect(new RespoClient('r9999').hasRole('r0', model)).to.equal(true);

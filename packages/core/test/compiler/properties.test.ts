@@ -128,7 +128,7 @@ describe('the compiler, on random policies', () => {
     );
   });
 
-  it('answers a mutated policy with a model or a diagnostic, never another exception', () => {
+  it('answers a mutated policy with a model or a diagnostic, never another exception [slow]', () => {
     const texts = fc.oneof(
       fc.constantFrom(
         EXAMPLE,
@@ -171,7 +171,7 @@ describe('the compiler, on random policies', () => {
 });
 
 // Long lists are taken out of the parser piece by piece, which leans on how `yaml` builds its tree.
-describe('long lists', () => {
+describe('long lists [slow]', () => {
   const documents = [
     times(
       450,

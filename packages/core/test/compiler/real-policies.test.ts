@@ -16,7 +16,7 @@ function expectAnswers(model, expected) {
 
 describeWithRealPolicies('real policies', () => {
   for (const name of REAL_POLICIES) {
-    it(`${name} gives its expected answers, and no warning`, () => {
+    it(`${name} gives its expected answers, and no warning${name.startsWith('gcp') ? ' [slow]' : ''}`, () => {
       const model = compilePolicy(readRealFile(`${name}.yml`), {
         onWarning: ({ message }) => expect.fail(message),
       });

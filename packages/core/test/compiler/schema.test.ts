@@ -62,7 +62,7 @@ describe('the JSON Schema', () => {
     }
   });
 
-  it('agrees with the compiler when any value of an example is removed or replaced', () => {
+  it('agrees with the compiler when any value of an example is removed or replaced [slow]', () => {
     const values = [
       undefined,
       'admin',

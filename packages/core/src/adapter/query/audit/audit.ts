@@ -1,7 +1,6 @@
 import { splitCell } from '../../../cell.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import type { Table } from '../table.js';
-import { conflictTest } from './conflict-test.js';
 import { count, sortedRecord, type Tally } from './groups.js';
 
 /** What a table's roles column holds, measured against a model. */
@@ -28,7 +27,6 @@ export async function audit(table: Table, model: RespoModel): Promise<RoleAudit>
 /** The counting behind an audit. */
 export function auditTally(model: RespoModel): Tally<RoleAudit> {
   const lookup = lookupOf(model);
-  const hasConflict = conflictTest(lookup);
   const counts = new Map<string, number>();
   const found = { rows: 0, untidy: 0, conflicts: 0 };
   const countsOf = (isWanted: (name: string) => boolean): Record<string, number> =>
@@ -39,7 +37,7 @@ export function auditTally(model: RespoModel): Tally<RoleAudit> {
       for (const name of names) counts.set(name, (counts.get(name) ?? 0) + rows);
       found.rows += rows;
       if (cell !== names.join()) found.untidy += rows;
-      if (hasConflict(lookup.resolve(names))) found.conflicts += rows;
+      if (lookup.hasConflict(lookup.resolve(names))) found.conflicts += rows;
     },
     result: () => ({
       rows: found.rows,

@@ -2,7 +2,6 @@ import { splitCell } from '../../../cell.js';
 import type { Lookup } from '../../../lookup.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import { unpack } from '../../../packed-set.js';
-import { conflictTest } from './conflict-test.js';
 import { sortedRecord, type Tally } from './groups.js';
 
 /** What a change of policy does to the rows of a table, each judged on all its roles together. */
@@ -22,51 +21,42 @@ export interface Impact {
 export function impactTally(before: RespoModel, after: RespoModel): Tally<Impact> {
   const [old, now] = [lookupOf(before), lookupOf(after)];
   const [gained, lost] = [new Surplus(now, old), new Surplus(old, now)];
-  const [hadConflict, hasConflict] = [conflictTest(old), conflictTest(now)];
-  const meanings = new Map(
-    [old, now]
-      .flatMap(({ data }) => [...data.roles, ...data.formerNames.map(([name]) => name)])
-      .map((name) => [name, { was: old.stored(name), is: now.stored(name) }]),
-  );
-  let [total, affected, conflicts] = [0, 0, 0];
+  const known = new Map<string, NameChange>();
+  const changeOf = (name: string): NameChange | undefined => {
+    if (known.has(name)) return known.get(name);
+    const [was, is] = [old.stored(name), now.stored(name)];
+    if (was === undefined && is === undefined) return undefined;
+    known.set(name, { was, is, gains: gained.of(is, was), losses: lost.of(was, is) });
+    return known.get(name);
+  };
+  const found = { rows: 0, affected: 0, conflicts: 0 };
   return {
     add(cell, rows) {
-      const [had, has]: [number[], number[]] = [[], []];
-      const [gains, losses]: [Extra[], Extra[]] = [[], []];
-      for (const name of splitCell(cell)) {
-        const meaning: NameChange | undefined = meanings.get(name);
-        if (!meaning) continue;
-        const { was, is } = meaning;
-        if (was !== undefined) had.push(was);
-        if (is !== undefined) has.push(is);
-        meaning.gains ??= gained.of(is, was);
-        meaning.losses ??= lost.of(was, is);
-        gains.push(meaning.gains);
-        losses.push(meaning.losses);
-      }
-      total += rows;
-      if (gained.add(gains, had, rows) + lost.add(losses, has, rows) > 0) affected += rows;
-      if (hasConflict(has) && !hadConflict(had)) conflicts += rows;
+      const changes = splitCell(cell).flatMap((name) => changeOf(name) ?? []);
+      const had = changes.flatMap(({ was }) => was ?? []);
+      const has = changes.flatMap(({ is }) => is ?? []);
+      const gains = changes.flatMap((change) => change.gains);
+      const losses = changes.flatMap((change) => change.losses);
+      found.rows += rows;
+      if (gained.add(gains, had, rows) + lost.add(losses, has, rows) > 0) found.affected += rows;
+      if (now.hasConflict(has) && !old.hasConflict(had)) found.conflicts += rows;
     },
     result: () => ({
-      rows: total,
-      affected,
+      rows: found.rows,
+      affected: found.affected,
       gained: gained.result(),
       lost: lost.result(),
-      conflicts,
+      conflicts: found.conflicts,
     }),
   };
 }
 
-/** The permissions that one name grants under one policy, and not under the other. */
-type Extra = readonly number[];
-
-/** The role that a stored name stood for and stands for, and what that changes. */
+/** The role that a stored name stood for and stands for, and the permissions that only one of them grants. */
 interface NameChange {
   readonly was: number | undefined;
   readonly is: number | undefined;
-  gains?: Extra;
-  losses?: Extra;
+  readonly gains: readonly number[];
+  readonly losses: readonly number[];
 }
 
 /** Counts, for each permission of one policy, the rows that have it there and not under the other. */
@@ -85,20 +75,15 @@ class Surplus {
   }
 
   /** What our `role` grants, and its `counterpart` in the other policy does not. */
-  of(role: number | undefined, counterpart: number | undefined): Extra {
+  of(role: number | undefined, counterpart: number | undefined): number[] {
     const others = counterpart === undefined ? [] : [counterpart];
     const granted = role === undefined ? [] : unpack(this.ours.data.grants[role]!);
     return granted.filter((permission) => !this.#grants(others, permission));
   }
 
-  /** Counts the extras of a cell that none of its roles in the other policy makes up for, and returns how many. */
-  add(extras: readonly Extra[], otherRoles: readonly number[], rows: number): number {
-    const found = new Set<number>();
-    for (const extra of extras) {
-      for (const permission of extra) {
-        if (!this.#grants(otherRoles, permission)) found.add(permission);
-      }
-    }
+  /** Counts those of a cell's permissions that none of its roles in the other policy grants, and returns how many. */
+  add(permissions: readonly number[], otherRoles: readonly number[], rows: number): number {
+    const found = new Set(permissions.filter((each) => !this.#grants(otherRoles, each)));
     for (const permission of found) {
       const name = this.ours.data.permissions[permission]!;
       this.#rows.set(name, (this.#rows.get(name) ?? 0) + rows);
