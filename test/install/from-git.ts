@@ -1,6 +1,6 @@
 // npm run test:git: what starts from a clone of the last commit. It installs everything again, so it is
-// left out of `npm test`.
-import { spawn } from 'node:child_process';
+// left out of `npm run test:full`.
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -61,6 +61,16 @@ describe('from a clone', function () {
       halfInstalled.write('package.json', '{}');
       const files = ['test/install/manifests.test.ts', 'test/adapters/column.test.ts'];
       expect(clone.run('npm', ['test', '--', ...files])).to.match(/^\d+ passed, 0 failed/m);
+    });
+
+    it('npm install NAME in either project leaves both installed', () => {
+      for (const folder of ['.', 'test']) {
+        new Project(clone.path(folder)).run('npm', ['install', '--ignore-scripts', 'is-number']);
+      }
+      const setUp = spawnSync('npm', ['run', 'set-up'], { cwd: clone.folder, env: USER_ENV });
+      git('restore', '.');
+      expect(setUp.status, String(setUp.stderr)).to.equal(0);
+      expect(String(setUp.stderr)).not.to.match(/Installing|Building .*sqlite3/);
     });
 
     it('npm start works after that, and after an install of the root that was interrupted', () => {

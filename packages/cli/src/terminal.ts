@@ -44,10 +44,14 @@ export class Channel {
     }
   }
 
-  /** Prints JSON, in a form that cannot drive a terminal. */
   json(value: unknown): void {
-    this.print(JSON.stringify(value, null, 2).replace(/[^\n -~]+/g, printable));
+    this.print(jsonText(value));
   }
+}
+
+/** JSON, in a form that cannot drive a terminal. */
+export function jsonText(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(/[^\n -~]+/g, printable);
 }
 
 /** The command's two channels, and the line of progress that gives way to either. */

@@ -70,7 +70,7 @@ export class Lookup {
 
   /** The roles that stored names stand for. */
   resolve(names: readonly string[]): number[] {
-    return names.flatMap((name) => this.stored(name) ?? []);
+    return names.map((name) => this.stored(name)).filter((role) => role !== undefined);
   }
 
   /** Today's name for a stored one. An unknown name stays as it is. */

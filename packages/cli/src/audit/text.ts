@@ -28,11 +28,10 @@ export function auditText(report: Report, name: string, model: RespoModel, out: 
     listing('Former names, which count as their roles:', Object.entries(renamed), (former) => [
       former,
     ]),
-    listing(
-      out.style('red', 'Unknown names, which grant nothing:'),
-      Object.entries(unknown),
-      (stored) => [quote(stored), nearest(stored)],
-    ),
+    listing(out.style('red', 'Unknown names, which grant nothing:'), [...unknown], (stored) => [
+      quote(stored),
+      nearest(stored),
+    ]),
     [
       ...(conflicts > 0
         ? [out.style('red', `Roles that a constraint keeps apart: ${counted(conflicts, 'row')}`)]

@@ -25,13 +25,11 @@ export async function audit(
     },
   );
   const { out } = terminal;
-  if (options.json) out.json(auditJson(report));
+  if (options.json) await out.printEach(auditJson(report));
   else
     out.print(
       auditText(report, `${options.table}.${options.column ?? DEFAULT_COLUMN}`, model, out),
     );
   const { unknown, conflicts } = report.result;
-  return Object.keys(unknown).length > 0 || conflicts > 0 || report.shape !== 'cell'
-    ? EXIT.no
-    : EXIT.ok;
+  return unknown.size > 0 || conflicts > 0 || report.shape !== 'cell' ? EXIT.no : EXIT.ok;
 }

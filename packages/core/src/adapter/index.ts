@@ -9,7 +9,7 @@ export { Tracker, type CellSave, type Written } from './column/tracker.js';
 export { wrap } from './internals/wrap.js';
 export { rethrowAssertion, type SqlNames } from './query/assertion.js';
 export { withCapacity } from './query/capacity.js';
-export { audit, auditTally, type RoleAudit } from './query/audit/audit.js';
+export { audit, auditTally, type Findings, type RoleAudit } from './query/audit/audit.js';
 export type { Tally } from './query/audit/groups.js';
 export { impactTally, type Impact } from './query/audit/impact.js';
 export { changeRolesIn } from './query/change/change-roles.js';

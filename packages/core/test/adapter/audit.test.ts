@@ -38,7 +38,7 @@ describe('Counting the rows of a table', () => {
       expect(tallied(auditTally(definePolicy(policy)), groups)).to.eql({
         rows: rows.length,
         roles: among((name) => naive.roles.includes(name)),
-        unknown: among((name) => naive.directRoles([name]).length === 0),
+        unknown: new Map(Object.entries(among((name) => naive.directRoles([name]).length === 0))),
         renamed: among((name) => naive.formerNames.includes(name)),
         untidy: rows.filter(({ cell, names }) => cell !== names.join()).length,
         conflicts: rows.filter(({ names }) => naive.inConflict(names)).length,
@@ -84,7 +84,7 @@ describe('Counting the rows of a table', () => {
     for (const [index, name] of names.entries()) {
       for (const other of names.slice(0, index)) tally.add(`${name},${other}`, 1);
     }
-    expect(tally.result()).to.deep.include({ conflicts: pairs.length, unknown: {} });
+    expect(tally.result()).to.deep.include({ conflicts: pairs.length, unknown: new Map() });
   });
 
   it('groups an enum of Postgres as text, since it has no empty value', () => {

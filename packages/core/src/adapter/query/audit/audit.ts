@@ -1,7 +1,7 @@
 import { splitCell } from '../../../cell.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import type { Table } from '../table.js';
-import { count, sortedRecord, type Tally } from './groups.js';
+import { addTo, count, sortedRecord, type Tally } from './groups.js';
 
 /** What a table's roles column holds, measured against a model. */
 export interface RoleAudit {
@@ -19,31 +19,38 @@ export interface RoleAudit {
   conflicts: number;
 }
 
+/** An audit with its unknown names in a `Map`, which takes far less memory if every row has its own. */
+export type Findings = Omit<RoleAudit, 'unknown'> & { unknown: ReadonlyMap<string, number> };
+
 /** Counts what the rows of `table` hold. */
 export async function audit(table: Table, model: RespoModel): Promise<RoleAudit> {
-  return count(table, auditTally(model));
+  const found = await count(table, auditTally(model));
+  return { ...found, unknown: sortedRecord(found.unknown) };
 }
 
 /** The counting behind an audit. */
-export function auditTally(model: RespoModel): Tally<RoleAudit> {
+export function auditTally(model: RespoModel): Tally<Findings> {
   const lookup = lookupOf(model);
-  const counts = new Map<string, number>();
+  const roles = new Map<string, number>();
+  const unknown = new Map<string, number>();
+  const renamed = new Map<string, number>();
   const found = { rows: 0, untidy: 0, conflicts: 0 };
-  const countsOf = (isWanted: (name: string) => boolean): Record<string, number> =>
-    sortedRecord(counts, [...counts.keys()].filter(isWanted));
   return {
     add(cell, rows) {
       const names = splitCell(cell);
-      for (const name of names) counts.set(name, (counts.get(name) ?? 0) + rows);
+      for (const name of names) {
+        const others = lookup.stored(name) === undefined ? unknown : renamed;
+        addTo(lookup.isRole(name) ? roles : others, name, rows);
+      }
       found.rows += rows;
       if (cell !== names.join()) found.untidy += rows;
       if (lookup.hasConflict(lookup.resolve(names))) found.conflicts += rows;
     },
     result: () => ({
       rows: found.rows,
-      roles: countsOf((name) => lookup.isRole(name)),
-      unknown: countsOf((name) => lookup.stored(name) === undefined),
-      renamed: countsOf((name) => lookup.current(name) !== name),
+      roles: sortedRecord(roles),
+      unknown,
+      renamed: sortedRecord(renamed),
       untidy: found.untidy,
       conflicts: found.conflicts,
     }),

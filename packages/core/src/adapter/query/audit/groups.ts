@@ -27,10 +27,12 @@ export async function count<Result>(table: Table, tally: Tally<Result>): Promise
   return tally.result();
 }
 
+/** Counts more rows for a name. */
+export function addTo(counts: Map<string, number>, name: string, rows: number): void {
+  counts.set(name, (counts.get(name) ?? 0) + rows);
+}
+
 /** Counts by name, as an object with sorted keys. */
-export function sortedRecord(
-  counts: ReadonlyMap<string, number>,
-  names: Iterable<string> = counts.keys(),
-): Record<string, number> {
-  return Object.fromEntries([...names].sort().map((name) => [name, counts.get(name)!]));
+export function sortedRecord(counts: ReadonlyMap<string, number>): Record<string, number> {
+  return Object.fromEntries([...counts].sort(([a], [b]) => (a < b ? -1 : 1)));
 }

@@ -2,7 +2,7 @@ import { splitCell } from '../../../cell.js';
 import type { Lookup } from '../../../lookup.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import { unpack } from '../../../packed-set.js';
-import { sortedRecord, type Tally } from './groups.js';
+import { addTo, sortedRecord, type Tally } from './groups.js';
 
 /** What a change of policy does to the rows of a table, each judged on all its roles together. */
 export interface Impact {
@@ -32,9 +32,11 @@ export function impactTally(before: RespoModel, after: RespoModel): Tally<Impact
   const found = { rows: 0, affected: 0, conflicts: 0 };
   return {
     add(cell, rows) {
-      const changes = splitCell(cell).flatMap((name) => changeOf(name) ?? []);
-      const had = changes.flatMap(({ was }) => was ?? []);
-      const has = changes.flatMap(({ is }) => is ?? []);
+      const changes = splitCell(cell)
+        .map(changeOf)
+        .filter((each) => each !== undefined);
+      const had = changes.map(({ was }) => was).filter((role) => role !== undefined);
+      const has = changes.map(({ is }) => is).filter((role) => role !== undefined);
       const gains = changes.flatMap((change) => change.gains);
       const losses = changes.flatMap((change) => change.losses);
       found.rows += rows;
@@ -84,10 +86,7 @@ class Surplus {
   /** Counts those of a cell's permissions that none of its roles in the other policy grants, and returns how many. */
   add(permissions: readonly number[], otherRoles: readonly number[], rows: number): number {
     const found = new Set(permissions.filter((each) => !this.#grants(otherRoles, each)));
-    for (const permission of found) {
-      const name = this.ours.data.permissions[permission]!;
-      this.#rows.set(name, (this.#rows.get(name) ?? 0) + rows);
-    }
+    for (const each of found) addTo(this.#rows, this.ours.data.permissions[each]!, rows);
     return found.size;
   }
 
