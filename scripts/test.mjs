@@ -112,7 +112,9 @@ try {
   const worker = async () => {
     for (const [index, suite] of queue) results[index] = await run(suite, index, servers);
   };
-  await Promise.all(Array.from({ length: Math.min(availableParallelism(), 4) }, worker));
+  // The slow tests spend much of their time waiting: for a lock, a timeout or the registry.
+  const workers = Math.min(availableParallelism(), 4) + (tier === 'quick' ? 0 : 1);
+  await Promise.all(Array.from({ length: workers }, worker));
 } finally {
   await Promise.all([postgres?.stop?.(), mysql?.stop?.()]);
   rmSync(scratch, { recursive: true, force: true });

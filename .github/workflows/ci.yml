@@ -73,6 +73,18 @@ jobs:
         working-directory: test
       - run: node test/node_modules/mocha/bin/mocha.js --exit --forbid-only --recursive packages/core/test packages/cli/test
 
+  from-git:
+    name: All that starts from a clone
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: npm run test:git
+
   # The adapters patch their ORMs, so a new release of one can break them with no commit of ours.
   newest-orms:
     name: The adapters on the newest TypeORM and Sequelize 6

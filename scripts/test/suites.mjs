@@ -7,7 +7,16 @@ import { root, workspaces } from '../workspaces.mjs';
 export const TIERS = { quick: '(?![^]*\\[slow\\])', slow: '(?=[^]*\\[slow\\])', full: '' };
 
 /** These start first, so that no core is idle while the last of them runs. */
-const LONGEST = ['test/install', 'test/adapters', 'packages/service', 'packages/cli'];
+const LONGEST = [
+  'test/install',
+  'test/adapters',
+  'test/tables',
+  'packages/service',
+  'packages/cli',
+];
+
+/** The bounds on coverage are met without these, and recording it would slow them. */
+const UNMEASURED = ['test/install', 'test/docs', 'test/types', 'test/bench'];
 
 const ON_MYSQL = ['test/adapters', 'test/tables', 'packages/sequelize', 'packages/drizzle'];
 
@@ -30,12 +39,13 @@ function repeatsOf(folder) {
     repeats.push({
       name: 'TypeORM 0.3 and Drizzle 1.0',
       env: { RESPO_TYPEORM: '0.3' },
-      titles: '',
+      // change-locks.test.ts shows that these take the same locks, so they need not race again.
+      titles: '(?!Calls of changeRoles from several processes)',
     });
   }
   if (SECOND_MYSQL_URL && ON_MYSQL.includes(folder)) {
     const env = { MYSQL_URL: SECOND_MYSQL_URL };
-    repeats.push({ name: 'the second MySQL', env, titles: '(?=[^]*, mysql)' });
+    repeats.push({ name: 'the second MySQL', env, titles: '(?=[^]*, mysql)', measured: false });
   }
   return repeats.map((repeat) => ({ ...repeat, name: `${folder} on ${repeat.name}` }));
 }
@@ -57,11 +67,15 @@ export function findSuites(tier, paths) {
   const isLong = ([folder]) => Number(LONGEST.includes(folder));
   return [...groups]
     .sort((a, b) => isLong(b) - isLong(a))
-    .flatMap(([folder, files]) =>
-      [
-        { name: folder, env: {}, titles: TIERS[tier] },
-        ...(tier === 'quick' ? [] : repeatsOf(folder)),
-        // The install tests run only copies of our builds, so recording their coverage would just slow them.
-      ].map((suite) => ({ ...suite, files, measured: folder !== 'test/install' })),
-    );
+    .flatMap(([folder, files]) => {
+      // Node parses these certificates at each start, and only an install talks to another machine.
+      const env = folder === 'test/install' ? {} : { NODE_EXTRA_CA_CERTS: undefined };
+      const measured = !UNMEASURED.includes(folder);
+      const suite = { name: folder, files, env, titles: TIERS[tier], measured };
+      const repeats = tier === 'quick' ? [] : repeatsOf(folder);
+      return [
+        suite,
+        ...repeats.map((each) => ({ ...suite, ...each, env: { ...env, ...each.env } })),
+      ];
+    });
 }

@@ -4,9 +4,6 @@ import { call, startChanger } from './support/changer';
 import { describeMemberships } from './support/memberships';
 import { PLAIN_ROLES } from './support/policy';
 
-// The statements are the same on an ORM's other version or driver, so those runs only confirm it.
-const ROUNDS = process.env.RESPO_TYPEORM === '0.3' ? 20 : 200;
-
 const range = (count, first = 1) => Array.from({ length: count }, (_, index) => first + index);
 const codesOf = (results) => results.map((each) => (each.after ? 'changed' : each)).sort();
 const ownersIn = (cells) => cells.filter((cell) => cell.split(',').includes('owner')).length;
@@ -31,7 +28,8 @@ describe('Calls of changeRoles from several processes [slow]', () => {
       return (await Promise.all(shares)).flat();
     }
 
-    const most = app.orm.endsWith('other drivers') ? 20 : ROUNDS;
+    // The kit decides what is locked and when, so the other ORMs only confirm it.
+    const most = app.orm === 'TypeORM 1' ? 200 : 20;
     const demotions = [
       ['members', most, {}],
       ['members', most, { byRow: true }],

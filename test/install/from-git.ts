@@ -9,7 +9,7 @@ import { expect } from 'chai';
 import { BareMachine } from './bare-machine';
 import { followGettingStarted, type } from './getting-started';
 import { manifestOf, Project, ROOT, USER_ENV, WORKSPACES } from './project';
-import { itWorksWhenInstalled } from './use';
+import { itWorksBesidePeers, itWorksByItself } from './use';
 
 const HEAVY = [
   'better-sqlite3',
@@ -56,14 +56,14 @@ describe('from a clone', function () {
       expectLight(machine);
     });
 
-    it('npm test works after it, and after an install of the tools that was interrupted', () => {
+    it('npm test works after it, and after an install of the tools that was interrupted [slow]', () => {
       const halfInstalled = new Project(clone.path('test/node_modules/mocha'));
       halfInstalled.write('package.json', '{}');
       const files = ['test/install/manifests.test.ts', 'test/adapters/column.test.ts'];
       expect(clone.run('npm', ['test', '--', ...files])).to.match(/^\d+ passed, 0 failed/m);
     });
 
-    it('npm install NAME in either project leaves both installed', () => {
+    it('npm install NAME in either project leaves both installed [slow]', () => {
       for (const folder of ['.', 'test']) {
         new Project(clone.path(folder)).run('npm', ['install', '--ignore-scripts', 'is-number']);
       }
@@ -73,7 +73,7 @@ describe('from a clone', function () {
       expect(String(setUp.stderr)).not.to.match(/Installing|Building .*sqlite3/);
     });
 
-    it('npm start works after that, and after an install of the root that was interrupted', () => {
+    it('npm start works after that, and after an install of the root that was interrupted [slow]', () => {
       for (const path of ['.package-lock.json', 'typeorm/index.js']) {
         rmSync(clone.path('node_modules', path));
       }
@@ -90,10 +90,11 @@ describe('from a clone', function () {
       type(project, 'git', machine.env);
     });
     it('downloads no test tool', () => expectLight(machine));
-    itWorksWhenInstalled(() => project, 'respo-rbac');
+    itWorksByItself(() => project, 'respo-rbac');
+    describe('as a tarball does [slow]', () => itWorksBesidePeers(() => project, 'respo-rbac'));
   });
 
-  describe('built and packed', () => {
+  describe('built and packed [slow]', () => {
     before(() => void type(clone, 'pack'));
 
     it('getting started works exactly as written', () => {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { manifestOf, pack, Project, ROOT, WORKSPACES } from './project';
-import { itWorksWhenInstalled } from './use';
+import { itWorksBesidePeers, itWorksByItself } from './use';
 
 const FOLDERS = ['.', ...WORKSPACES];
 
@@ -55,14 +55,16 @@ describe('the tarballs [slow]', function () {
   describe('respo-rbac, installed', () => {
     let project;
     before(() => (project = install('root', tarballs.slice(0, 1))));
-    itWorksWhenInstalled(() => project, 'respo-rbac');
+    itWorksByItself(() => project, 'respo-rbac');
+    itWorksBesidePeers(() => project, 'respo-rbac');
   });
 
   describe('@respo/*, installed', () => {
     let project;
     // The peers are linked afterwards, so npm need not fetch them.
     before(() => (project = install('workspaces', tarballs.slice(1), '--legacy-peer-deps')));
-    itWorksWhenInstalled(() => project, '@respo/*');
+    itWorksByItself(() => project, '@respo/*');
+    itWorksBesidePeers(() => project, '@respo/*');
 
     it('gives the respo-service command', () => {
       project.link(['better-sqlite3']);

@@ -18,13 +18,21 @@ const DRIZZLE_JOBS = ['drizzle-job.cts', 'drizzle-job.mts'];
 /** Code that imports `@respo/...`, for a project that has respo-rbac instead. */
 const forRootPackage = (code) => code.replace(/@respo(\/core|\/http)?/g, 'respo-rbac');
 
-/** What must work in a project once respo is installed there, as `respo-rbac` or as `@respo/*`. */
-export function itWorksWhenInstalled(getProject, name) {
+/** A project in which respo is installed, as `respo-rbac` or as `@respo/*`. */
+function installation(getProject, name) {
   const isRoot = name === 'respo-rbac';
-  const entries = isRoot ? entriesOf('.') : entriesOf(...WORKSPACES);
-  const spell = isRoot ? forRootPackage : (code) => code;
-  const node = (...args) => getProject().run('node', args);
-  const respo = (...args) => getProject().run('npx', ['--no', '--', 'respo', ...args]);
+  return {
+    isRoot,
+    entries: isRoot ? entriesOf('.') : entriesOf(...WORKSPACES),
+    spell: isRoot ? forRootPackage : (code) => code,
+    node: (...args) => getProject().run('node', args),
+    respo: (...args) => getProject().run('npx', ['--no', '--', 'respo', ...args]),
+  };
+}
+
+/** What must work in a project that has nothing but respo. */
+export function itWorksByItself(getProject, name) {
+  const { isRoot, entries, spell, node, respo } = installation(getProject, name);
 
   describe('by itself', () => {
     if (isRoot) {
@@ -54,6 +62,11 @@ export function itWorksWhenInstalled(getProject, name) {
       node('--eval', alone.map((entry) => `require('${entry}');`).join(''));
     });
   });
+}
+
+/** What must work once the project has the ORMs and frameworks too. */
+export function itWorksBesidePeers(getProject, name) {
+  const { entries, spell, node, respo } = installation(getProject, name);
 
   describe('beside the ORMs and frameworks', () => {
     before(() => {

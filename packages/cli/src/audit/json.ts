@@ -4,7 +4,7 @@ import type { Report } from './report.js';
 const NAMES_PER_PART = 1000;
 
 /** The report as JSON, some lines at a time, since each row of a table can have an unknown name of its own. */
-export function* auditJson(report: Report): Generator<string> {
+export function* auditJson(report: Report): Generator<string, void, void> {
   const { result, column, shape, conversion, unkept } = report;
   const { statements = [], obstacles = [] } = (shape !== 'cell' && conversion) || {};
   const outline = jsonText({

@@ -1,6 +1,6 @@
 import { splitCell } from '../../cell.js';
 import { RespoError } from '../../errors.js';
-import { originOf } from '../../origin.js';
+import { originOf, type Tracked } from '../../origin.js';
 import { writeCell } from './codec.js';
 
 /** What a row must hold for a value that may be out of date to replace its cell. */
@@ -36,7 +36,7 @@ export function requireExpected(expected: Expected, stored: string, cell: string
 export function expectedOf(value: unknown, builtEntity?: object): Expected | undefined {
   const origin = originOf(value);
   if (origin?.kind === 'copy') return { cell: origin.copyOf, refusal: CLONED };
-  if (origin?.kind === 'loaded' || (origin?.kind === 'tracked' && !isTracked(value))) {
+  if (origin?.kind === 'loaded' || (origin?.kind === 'tracked' && !isClientOf(origin, value))) {
     return { cell: undefined, refusal: CLONED };
   }
   if (origin?.kind !== 'blank' || writeCell(value) !== '' || !isClassInstance(builtEntity)) {
@@ -52,9 +52,7 @@ export function expectedOf(value: unknown, builtEntity?: object): Expected | und
 }
 
 /** Whether a value is a row's client, or a Proxy of it. A clone can have taken the link along. */
-export function isTracked(value: unknown): boolean {
-  const origin = originOf(value);
-  if (origin?.kind !== 'tracked') return false;
+export function isClientOf(origin: Tracked, value: unknown): boolean {
   return origin.client === value || writeCell(origin.client) === writeCell(value);
 }
 

@@ -1,7 +1,7 @@
 import { RespoClient } from '../../client.js';
 import { originOf, pin, type Edit, type Origin } from '../../origin.js';
 import { passesAlways, type CellCheck } from './check.js';
-import { isSameRoles, isTracked, requireExpected, type Expected } from './expected.js';
+import { isClientOf, isSameRoles, requireExpected, type Expected } from './expected.js';
 import { checkedMerge, merge } from './merge.js';
 import { netEffect, without, type Assignment, type Step } from './steps.js';
 
@@ -56,7 +56,7 @@ export class Tracker {
   /** The tracker of `value`, if it is a client that belongs to a row. */
   static of(value: unknown): Tracker | undefined {
     const origin = originOf(value);
-    return isTracker(origin) && isTracked(value) ? origin : undefined;
+    return isTracker(origin) && isClientOf(origin, value) ? origin : undefined;
   }
 
   constructor(cell: string) {
