@@ -112,9 +112,7 @@ try {
   const worker = async () => {
     for (const [index, suite] of queue) results[index] = await run(suite, index, servers);
   };
-  // The slow tests spend much of their time waiting: for a lock, a timeout or the registry.
-  const workers = Math.min(availableParallelism(), 4) + (tier === 'quick' ? 0 : 1);
-  await Promise.all(Array.from({ length: workers }, worker));
+  await Promise.all(Array.from({ length: Math.min(availableParallelism(), 4) }, worker));
 } finally {
   await Promise.all([postgres?.stop?.(), mysql?.stop?.()]);
   rmSync(scratch, { recursive: true, force: true });

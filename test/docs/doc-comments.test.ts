@@ -52,7 +52,7 @@ function examplesIn(node) {
   return [...examples, ...(node.members ?? []).flatMap(examplesIn)];
 }
 
-describe('the doc comments', () => {
+describe('the doc comments [slow]', () => {
   const exportsOf = new Map();
   let folder;
 

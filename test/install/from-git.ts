@@ -41,7 +41,7 @@ describe('from a clone', function () {
   });
   after(() => parent.remove());
 
-  describe('the commands of the README', () => {
+  describe('the commands of the README [slow]', () => {
     let machine;
     before(() => (machine = new BareMachine(parent.path('for-start'))));
     afterEach(() => expect(git('status', '--porcelain')).to.equal(''));
@@ -56,14 +56,14 @@ describe('from a clone', function () {
       expectLight(machine);
     });
 
-    it('npm test works after it, and after an install of the tools that was interrupted [slow]', () => {
+    it('npm test works after it, and after an install of the tools that was interrupted', () => {
       const halfInstalled = new Project(clone.path('test/node_modules/mocha'));
       halfInstalled.write('package.json', '{}');
       const files = ['test/install/manifests.test.ts', 'test/adapters/column.test.ts'];
       expect(clone.run('npm', ['test', '--', ...files])).to.match(/^\d+ passed, 0 failed/m);
     });
 
-    it('npm install NAME in either project leaves both installed [slow]', () => {
+    it('npm install NAME in either project leaves both installed', () => {
       for (const folder of ['.', 'test']) {
         new Project(clone.path(folder)).run('npm', ['install', '--ignore-scripts', 'is-number']);
       }
@@ -73,7 +73,7 @@ describe('from a clone', function () {
       expect(String(setUp.stderr)).not.to.match(/Installing|Building .*sqlite3/);
     });
 
-    it('npm start works after that, and after an install of the root that was interrupted [slow]', () => {
+    it('npm start works after that, and after an install of the root that was interrupted', () => {
       for (const path of ['.package-lock.json', 'typeorm/index.js']) {
         rmSync(clone.path('node_modules', path));
       }

@@ -161,7 +161,7 @@ describeTables(
   ['postgres'],
 );
 
-describeTables('Moving in, from a join table', (database) => {
+describeTables('Moving in, from a join table [slow]', (database) => {
   const run = async (title) => {
     let [sql, rows] = [block('sql', title)];
     if (database.kind !== 'postgres')

@@ -31,7 +31,7 @@ changeRoles(rows, row, {}, model, { byRow: { orgid: 1 } }); // refused
 changeRoles(rows, row, {}, model, { by: me }); // refused
 changeRoles(rows, 'all', {}, model); // refused`;
 
-describe('the types of changeRoles', () => {
+describe('the types of changeRoles [slow]', () => {
   let folder;
   before(() => {
     folder = folderInCheckout();

@@ -127,7 +127,7 @@ describe('the fast paths', () => {
   });
 });
 
-describeWithRealPolicies('the fast paths, on real policies', () => {
+describeWithRealPolicies('the fast paths, on real policies [slow]', () => {
   for (const name of ['wordpress', 'ghost', 'kubernetes', 'hp_americas_small']) {
     it(`give the recorded answers of ${name} for cells of one to five roles`, () => {
       const expected = JSON.parse(readRealFile(`${name}.expected.json`));

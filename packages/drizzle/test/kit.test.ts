@@ -98,7 +98,7 @@ describeOnDatabases('drizzle-kit', (database) => {
     expect(kit('generate', '--out', 'out')).to.include('No schema changes');
   });
 
-  it('pushes them, and then nothing new', async () => {
+  it('pushes them, and then nothing new [slow]', async () => {
     const url = kind === 'sqlite' ? `file:${database.url}` : database.url;
     expect(kit('push', '--url', url)).to.include('Changes applied');
     await expectOurTable();

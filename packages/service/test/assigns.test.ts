@@ -2,7 +2,7 @@ import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import { expectProblem } from './support/client';
 import { logging, mount, populated, SERVICE_PERMISSIONS } from './support/mounted';
-import { cleanUp, KINDS, PASSWORD } from './support/stores';
+import { cleanUp, KINDS, PASSWORD, quickOnSqlite } from './support/stores';
 
 const policyOf = (...roles) =>
   definePolicy({ permissions: [...SERVICE_PERMISSIONS, 'bill.pay'], roles });
@@ -17,7 +17,7 @@ const accountAdmin = {
 const admin = { name: 'admin', permissions: ['*'] };
 
 for (const kind of KINDS) {
-  describe(`a policy with assigns, on ${kind}`, () => {
+  describe(`a policy with assigns, on ${quickOnSqlite(kind)}`, () => {
     const later = cleanUp();
     const policy = policyOf(
       member,

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { connectTo, expectProblem } from './support/client';
 import { populated } from './support/mounted';
-import { cleanUp, KINDS, PASSWORD } from './support/stores';
+import { cleanUp, KINDS, PASSWORD, quickOnSqlite } from './support/stores';
 
 const user = (fields) => ({ username: 'new', password: PASSWORD, ...fields });
 const IDS = ['0', '-1', '1.5', '1e0', '0x1', '%201', 'abc', '2147483648', '9'.repeat(40), '%00'];
@@ -77,7 +77,7 @@ const CASES = [
 ];
 
 for (const kind of KINDS) {
-  describe(`bad input, on ${kind}`, () => {
+  describe(`bad input, on ${quickOnSqlite(kind)}`, () => {
     const later = cleanUp(after);
     let service, admin, untouched;
     before(async () => {

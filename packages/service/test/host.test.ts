@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import fastify from 'fastify';
 import { expectProblem, failureOf } from './support/client';
 import { mount, populated } from './support/mounted';
-import { cleanUp, KINDS, PASSWORD } from './support/stores';
+import { cleanUp, KINDS, PASSWORD, quickOnSqlite } from './support/stores';
 
 const OPTIONS = { prefix: '/auth', cookiePath: '/' };
 
@@ -26,7 +26,7 @@ async function createHost(kind, later) {
 }
 
 for (const kind of KINDS) {
-  describe(`the host’s own routes, on ${kind}`, () => {
+  describe(`the host’s own routes, on ${quickOnSqlite(kind)}`, () => {
     const later = cleanUp();
 
     it('are guarded by a cookie or a token, and by the roles as they are now', async () => {

@@ -8,13 +8,13 @@ import { decodeJwt, decodeProtectedHeader, generateKeyPair, importJWK, SignJWT }
 import { once } from 'node:events';
 import { connectTo, expectProblem } from './support/client';
 import { populated } from './support/mounted';
-import { cleanUp, KINDS, PASSWORD } from './support/stores';
+import { cleanUp, KINDS, PASSWORD, quickOnSqlite } from './support/stores';
 
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 const NEXT = 'battery staple';
 
 for (const kind of KINDS) {
-  describe(`tokens and cookies, on ${kind}`, () => {
+  describe(`tokens and cookies, on ${quickOnSqlite(kind)}`, () => {
     const later = cleanUp();
 
     /** One login by token and one by cookie, and the statuses that they get from a route. */

@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import fastify from 'fastify';
 import { expectProblem } from './support/client';
 import { populated } from './support/mounted';
-import { cleanUp, KINDS, PASSWORD } from './support/stores';
+import { cleanUp, KINDS, PASSWORD, quickOnSqlite } from './support/stores';
 
 const CALLERS = ['stranger', 'no_roles', 'member', 'manager', 'account_admin', 'admin'];
 
@@ -61,7 +61,7 @@ const TABLE = {
 };
 
 for (const kind of KINDS) {
-  describe(`every route against every role, on ${kind}`, () => {
+  describe(`every route against every role, on ${quickOnSqlite(kind)}`, () => {
     const later = cleanUp(after);
     const routes = new Set();
     const ajv = new Ajv({ strict: false, validateFormats: false });

@@ -6,7 +6,7 @@ import { DataSource } from 'typeorm';
 import { expectProblem, failureOf } from './support/client';
 import { BIN, launch } from './support/command';
 import { mount } from './support/mounted';
-import { cleanUp, createStore, KINDS, PASSWORD } from './support/stores';
+import { cleanUp, createStore, KINDS, PASSWORD, quickOnSqlite } from './support/stores';
 
 const { SCHEMA } = require('../dist/cjs/database/schema.js');
 const fixture = (name) => readFileSync(join(__dirname, 'fixtures', name), 'utf8');
@@ -21,7 +21,7 @@ async function driftOf(kind, url) {
 }
 
 for (const kind of KINDS) {
-  describe(`the database on ${kind}`, () => {
+  describe(`the database on ${quickOnSqlite(kind)}`, () => {
     const later = cleanUp();
     const start = (store) => mount(later, { databaseUrl: store.url });
     async function restore(release = '0.1') {

@@ -68,7 +68,7 @@ const failureOf = (promise) =>
   );
 
 describe('A change of one row', () => {
-  it('gives what the reference does, on random policies', async () => {
+  it('gives what the reference does, on random policies [slow]', async () => {
     const seen = new Set();
     const holds = async (history) => {
       const table = membershipsOf(history.rows.map(String), history.elsewhere.map(String));

@@ -52,7 +52,7 @@ const mutate = (text, edits) =>
     text,
   );
 
-describe('the compiler, on random policies', () => {
+describe('the compiler, on random policies [slow]', () => {
   it('agrees with a naive reference', () => {
     check(
       fc.property(randomPolicy, (policy) => {
@@ -128,7 +128,7 @@ describe('the compiler, on random policies', () => {
     );
   });
 
-  it('answers a mutated policy with a model or a diagnostic, never another exception [slow]', () => {
+  it('answers a mutated policy with a model or a diagnostic, never another exception', () => {
     const texts = fc.oneof(
       fc.constantFrom(
         EXAMPLE,

@@ -7,6 +7,9 @@ import pg from 'pg';
 import { createDatabase } from '../../../../test/support/databases';
 
 export const KINDS = ['sqlite', 'postgres'];
+
+/** A kind for a title, where the run on Postgres only confirms that on SQLite. */
+export const quickOnSqlite = (kind) => (kind === 'sqlite' ? kind : `${kind} [slow]`);
 export const PASSWORD = 'correct horse';
 
 /** The cheapest settings, since the tests log in hundreds of times. */
