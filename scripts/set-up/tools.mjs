@@ -1,6 +1,6 @@
 // Node looks for a package in the `node_modules` of each folder above the file that asks. A link to the
 // tools in each of these folders gives the whole repository one copy of each ORM, driver and framework.
-// npm never looks at the links, so an install in one project leaves the other as it is.
+// npm changes nothing behind the links, so an install in one project leaves the other as it is.
 import { existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../workspaces.mjs';
