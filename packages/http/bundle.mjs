@@ -8,6 +8,7 @@ const ENTRIES = {
   nest: {
     path: 'nest/index.js',
     names: [
+      'AccessOf',
       'createDecorators',
       'Public',
       'RequirePermission',

@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { changeHistory, replay } from '../support/naive-change';
 import { outcomeOf, refuses, rolledBack } from './support/apps';
-import { describeMemberships } from './support/memberships';
+import { describeMemberships, model } from './support/memberships';
 
 describeMemberships('changeRoles', (app) => {
   for (const name of ['members', 'pairs', 'joined']) {
@@ -54,6 +54,16 @@ describeMemberships('changeRoles', (app) => {
         await change(1, { add: ['admin'] }, { byRow: 2 });
         await change(1, { add: ['billing'] }, { byRow: 3, by: new RespoClient('support') });
         expect((await cells())[0]).to.equal('member,admin,billing');
+      });
+
+      it('takes an access as `by`, but none that is limited or stands beside `byRow`', async () => {
+        await seed(['member', 'admin']);
+        const [by, what] = [model.access('admin'), { add: ['admin'] }];
+        await refuses(change(1, what, { by: by.limitTo([]) }), 'NOT_ALLOWED', /limited/);
+        await refuses(change(1, what, { by, byRow: 2 }), 'USAGE', /demotion/);
+        await refuses(change(1, { add: ['billing'] }, { by }), 'NOT_ALLOWED', /"billing"/);
+        await change(1, what, { by });
+        expect(await cells()).to.eql(['member,admin', 'admin']);
       });
 
       it('keeps the last holder of this organisation, who may hold the role through another', async () => {

@@ -191,3 +191,19 @@ export function naiveModel(policy) {
       ),
   };
 }
+
+/** Lists of scopes for a policy: its permissions, their wildcards, `*`, and what means nothing there. */
+export function scopesFor(policy) {
+  const { permissions, roles } = naiveModel(policy);
+  const scope = fc.oneof(
+    { arbitrary: fc.constantFrom(...permissions, ...permissions.flatMap(wildcardsOf)), weight: 12 },
+    { arbitrary: fc.constantFrom('ghost', 'ghost.*', 'org*', 'user', ...roles), weight: 2 },
+    fc.constant('*'),
+  );
+  return fc.array(scope, { maxLength: 5 });
+}
+
+/** The permissions that scopes name: those of a role that lists them. */
+export function naiveScopes(policy, permissions) {
+  return naiveModel({ ...policy, roles: [{ name: 'a key', permissions }] }).permissionsOf(['a key']);
+}

@@ -35,6 +35,19 @@ RespoClient.of(['admin'], respoModel, client); // refused
 RespoClient.union({ roles: client }); // refused
 client.canAssign('admn', respoModel); // refused
 client.canAssign('post.read', respoModel); // refused
+const access = respoModel.access(client, 'a,b', ['c'], null, undefined).limitTo(['any scope']);
+const typed: { roles: readonly Role[]; permissions: readonly Permission[] }[] = [access, access.toJSON()];
+const wide: ReturnType<RespoModel['access']> = access;
+access.require(typed[0]!.permissions);
+RespoClient.of(access.assignable(), respoModel, { by: wide });
+explain(respoModel, access, 'post.read');
+access.can('post.raed'); // refused
+access.canAny(['post.read', 'admin']); // refused
+access.require(['post.*']); // refused
+access.canAssign('admn'); // refused
+access.limitTo(undefined); // refused
+respoModel.access(access); // refused
+new RespoClient(access); // refused
 respoModel.permissionsOf('admn'); // refused
 respoModel.rolesWith('post.raed'); // refused
 respoModel.ROLES.ADMN; // refused

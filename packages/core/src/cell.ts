@@ -1,4 +1,8 @@
+import type { RespoClient } from './client.js';
 import { RespoError, show } from './errors.js';
+
+/** Roles in any form, or none. */
+export type Roles = RespoClient | string | readonly string[] | null | undefined;
 
 /** The names in a stored cell: spaces around a name, empty entries and repeats are dropped. */
 export function splitCell(cell: string): string[] {
@@ -12,12 +16,12 @@ export function cellOf(value: unknown): string {
   const text = (value as { stored?: unknown } | undefined)?.stored ?? value ?? '';
   if (typeof text === 'string') return text;
   for (const name of Array.isArray(value) ? (value as unknown[]) : [value]) {
-    if (typeof name !== 'string' || name.includes(',')) {
-      throw new RespoError(
-        'ERR_RESPO_INVALID_VALUE',
-        `Expected a string, or an array of roles without commas; found ${show(name)}.`,
-      );
-    }
+    if (typeof name === 'string' && !name.includes(',')) continue;
+    const found = '~self' in Object(name) ? 'an access, whose limit would be lost' : show(name);
+    throw new RespoError(
+      'ERR_RESPO_INVALID_VALUE',
+      `Expected a string, or an array of roles without commas; found ${found}.`,
+    );
   }
   return (value as string[]).join();
 }

@@ -1,13 +1,11 @@
+import type { Access } from './access.js';
 import { brand } from './brand.js';
-import { cellOf } from './cell.js';
+import { cellOf, type Roles } from './cell.js';
 import { RespoError, show } from './errors.js';
-import { lookupOf, type RespoModel } from './model.js';
+import { actorOf, lookupOf, type RespoModel } from './model.js';
 import { BLANK, isStillBlank, makeBlank, pin, PLAIN } from './origin.js';
 import type { Edit, Loaded, Origin, Tracked } from './origin.js';
 import { parseCell, type ParsedCell } from './parsed-cell.js';
-
-/** Roles in any form, or none. */
-type Roles = RespoClient | string | readonly string[] | null | undefined;
 
 /**
  * The roles of one user: what a roles column holds, and what you ask for permission.
@@ -47,22 +45,25 @@ export class RespoClient {
   }
 
   /**
-   * A client with these roles, each checked as by `addRole`. With `by`, the roles of whoever gives
-   * them, as in an invitation, it throws unless those can assign each.
+   * A client with these roles, each checked as by `addRole`. With `by`, the access or the roles of whoever
+   * gives them, as in an invitation, it throws unless they can assign each. Bad `roles` are a 400.
    * @example
    * const invited = RespoClient.of(['pro_user'], model, { by: user.roles });
    */
   static of<Role extends string>(
     roles: readonly NoInfer<Role>[],
     model: RespoModel<Role>,
-    options: { readonly by?: Roles } = {},
+    options: { readonly by?: Access | Roles } = {},
   ): RespoClient {
     const lookup = lookupOf(model);
     // A misspelt `by`, or roles in the place of the options, must not turn the check off.
     const hasGiver = Object.keys(options).length > 0 || 'by' in options;
+    const giver = hasGiver ? actorOf(options.by, model) : undefined;
+    if (!Array.isArray(roles)) throw notAList(roles, 400);
     const names: string[] = [];
-    for (const role of new Set(listOf(roles))) {
-      if (hasGiver && !RespoClient.union(options.by).canAssign(role, model)) {
+    for (const role of new Set<Role>(roles)) {
+      lookup.checkRequested(role, giver);
+      if (giver && !giver.canAssign(role)) {
         throw new RespoError('ERR_RESPO_NOT_ALLOWED', `Cannot assign role "${role}".`);
       }
       lookup.check(role, names);
@@ -159,7 +160,8 @@ export class RespoClient {
     roles: readonly NoInfer<Role>[],
     model: RespoModel<Role>,
   ): RespoClient {
-    for (const role of listOf(roles)) {
+    if (!Array.isArray(roles)) throw notAList(roles);
+    for (const role of roles as Role[]) {
       if (!this.hasRole(role, model)) {
         throw new RespoError('ERR_RESPO_ROLE_NOT_HELD', `Role "${role}" is not held.`);
       }
@@ -223,10 +225,7 @@ function applyEdit(client: RespoClient, names: readonly string[], edit: Edit | u
   pin(client, origin);
 }
 
-function listOf<Name>(roles: readonly Name[]): readonly Name[] {
-  if (Array.isArray(roles)) return roles as readonly Name[];
-  throw new RespoError(
-    'ERR_RESPO_INVALID_VALUE',
-    `Expected an array of roles; found ${show(roles)}.`,
-  );
+function notAList(roles: unknown, status?: 400): RespoError {
+  const message = `Expected an array of roles; found ${show(roles)}.`;
+  return new RespoError('ERR_RESPO_INVALID_VALUE', message, { status });
 }

@@ -8,17 +8,22 @@
 // - A permission's index is a property of a bare object, where V8 finds a literal sooner than in a `Map`.
 //   A name that is not there yet falls through to a Proxy, which keeps the search out of a check's code.
 import { BitRows } from './bit-rows.js';
-import { countBefore } from './count-before.js';
 import { RespoError, show } from './errors.js';
 import type { ModelData } from './model-data.js';
 import { nearestName } from './nearest-name.js';
-import { unpack } from './packed-set.js';
+import { unpack, type PackedSet } from './packed-set.js';
 import type { ParsedCell } from './parsed-cell.js';
+import { countBefore, spanOf } from './sorted-names.js';
 
 const UNKNOWN = {
   role: 'ERR_RESPO_UNKNOWN_ROLE',
   permission: 'ERR_RESPO_UNKNOWN_PERMISSION',
 } as const;
+
+/** Somebody who gives and takes roles. An error suggests to them no role that they cannot assign. */
+interface Actor {
+  assignable(): readonly string[];
+}
 
 let lookups = 0;
 
@@ -26,6 +31,7 @@ let lookups = 0;
 export class Lookup {
   readonly #roles: Map<unknown, number>;
   readonly #formerNames: Map<string, number>;
+  readonly #principles: Map<number, PackedSet>;
   readonly #bits: BitRows;
   readonly #id = ++lookups;
   readonly #rows: number[] = [];
@@ -38,6 +44,7 @@ export class Lookup {
   constructor(readonly data: ModelData) {
     this.#roles = new Map(data.roles.map((name, role) => [name, role]));
     this.#formerNames = new Map(data.formerNames);
+    this.#principles = new Map(data.principles);
     this.#bits = new BitRows(this.assignBit(data.roles.length));
   }
 
@@ -53,14 +60,44 @@ export class Lookup {
   }
 
   /** The index of a role that the program names. */
-  role(name: unknown): number {
-    return this.#roles.get(name) ?? this.#unknown('role', name);
+  role(name: unknown, actor?: Actor): number {
+    const role = this.#roles.get(name);
+    if (role === undefined) throw this.#unknown('role', name, actor);
+    return role;
+  }
+
+  /** Throws a 400 unless a name that may come from a request is a role. */
+  checkRequested(name: unknown, actor: Actor | undefined): void {
+    if (!this.isRole(name)) throw this.#unknown('role', name, actor, 400);
   }
 
   /** The index of a permission that the program names. */
   permission(name: unknown): number {
     // As a key, `['user.read']` would be turned into the name.
-    return typeof name === 'string' ? this.#permissions[name]! : this.#unknown('permission', name);
+    if (typeof name !== 'string') throw this.#unknown('permission', name);
+    return this.#permissions[name]!;
+  }
+
+  /** The permissions that stored scopes name, with what principles bring. It takes time for those alone. */
+  namedBy(scopes: readonly string[]): Set<number> {
+    const { permissions } = this.data;
+    const named = new Set<number>();
+    for (const scope of new Set(scopes)) {
+      if (this.isPermission(scope)) named.add(this.permission(scope));
+      else if (/[.:/]\*$/.test(scope)) {
+        const { start, end } = spanOf(permissions, scope.slice(0, -1));
+        for (let index = start; index < end; index++) named.add(index);
+      }
+    }
+    // A set's loop also visits what is added on the way.
+    for (const index of named) for (const implied of this.impliedBy(index)) named.add(implied);
+    return named;
+  }
+
+  /** The permissions that a permission's own principle lists. */
+  impliedBy(permission: number): number[] {
+    const then = this.#principles.get(permission);
+    return then ? unpack(then) : [];
   }
 
   /** The index of the role that a stored name stands for, if any. */
@@ -145,20 +182,21 @@ export class Lookup {
   }
 
   #findPermission(name: string): number {
-    if (!this.isPermission(name)) this.#unknown('permission', name);
+    if (!this.isPermission(name)) throw this.#unknown('permission', name);
     const index = countBefore(this.data.permissions, name);
     this.#permissions[name] = index;
     return index;
   }
 
-  #unknown(noun: 'role' | 'permission', name: unknown): never {
-    const known = noun === 'role' ? this.data.roles : this.data.permissions;
+  #unknown(noun: 'role' | 'permission', name: unknown, actor?: Actor, status?: 400): RespoError {
+    const known = actor?.assignable() ?? this.data[`${noun}s`];
     const nearest = typeof name === 'string' && nearestName(this.current(name), known);
-    throw new RespoError(
+    return new RespoError(
       UNKNOWN[noun],
       Array.isArray(name)
         ? `Expected one ${noun}; found a list.`
         : `Unknown ${noun} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
+      { status },
     );
   }
 

@@ -1,4 +1,6 @@
+import { Access } from './access.js';
 import { brand } from './brand.js';
+import { cellOf, type Roles } from './cell.js';
 import { RespoError, show } from './errors.js';
 import { Lookup } from './lookup.js';
 import { readModelData } from './model-data.js';
@@ -35,6 +37,13 @@ export class RespoModel<Role extends string = string, Permission extends string 
     return #lookup in model ? model.#lookup : undefined;
   }
 
+  /** @internal For the guards: all that any of these accesses or roles may do, each within its own limit. */
+  static '~join'(model: RespoModel, parts: readonly unknown[]): Access {
+    const lookup = lookupOf(model);
+    const each = parts.map((part) => (part instanceof Access ? part : Access.of(lookup, [part])));
+    return Access.join(lookup, each);
+  }
+
   private constructor(input: unknown) {
     this.#lookup = new Lookup(readModelData(input));
     this.roles = Object.freeze(this.#lookup.data.roles) as readonly Role[];
@@ -59,6 +68,16 @@ export class RespoModel<Role extends string = string, Permission extends string 
   get PERMS(): Constants<Permission> {
     this.#permissionConstants ??= constants(this.permissions);
     return this.#permissionConstants;
+  }
+
+  /**
+   * What a caller with all these roles may do. They are taken as stored: a name that the model lacks grants
+   * nothing, and neither does an entry of an array that cannot be a name.
+   * @example
+   * model.access(user.roles).require('post.update');
+   */
+  access(...roles: readonly Roles[]): Access<Role, Permission> {
+    return Access.of(this.#lookup, roles) as Access<Role, Permission>;
   }
 
   /** Whether `name` is a role. A former name is not. */
@@ -114,6 +133,15 @@ export function lookupOf(model: RespoModel): Lookup {
   } catch {
     throw new RespoError('ERR_RESPO_USAGE', `Expected a RespoModel; found ${show(model)}.`);
   }
+}
+
+/**
+ * The actor that a `by` stands for: an access of this model, or roles.
+ * @internal
+ */
+export function actorOf(by: unknown, model: RespoModel): Access {
+  const lookup = lookupOf(model);
+  return by instanceof Access ? Access.join(lookup, [by]) : Access.of(lookup, [cellOf(by)]);
 }
 
 function foreignLookup(model: RespoModel): Lookup {

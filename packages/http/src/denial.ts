@@ -1,3 +1,4 @@
+import type { Needs } from './gate/demand.js';
 import { authorizationOf, type HasHeaders } from './token/header.js';
 
 /** Why a guard refused a request. */
@@ -9,6 +10,10 @@ export interface Denial<User = unknown> {
   readonly detail: string;
   /** Who was refused, for a 403. */
   readonly user?: User;
+  /** What the guard asked for, if the reason is `forbidden`. */
+  readonly needs?: Needs;
+  /** The roles that it judged then: with `in`, those that count there. Scopes do not narrow them. */
+  readonly roles?: readonly string[];
   /** The error behind an `invalid_token` or `invalid_roles`, for your log. */
   readonly cause?: unknown;
 }
@@ -23,6 +28,11 @@ export function problemOf({ status, detail }: Denial): object {
     status,
     detail,
   };
+}
+
+/** Whether `onDenied` returned an answer. Not `instanceof`: servers such as Hono's replace the global class. */
+export function isResponse(value: unknown): value is Response {
+  return typeof (value as Partial<Response> | undefined)?.headers?.get === 'function';
 }
 
 /** The `WWW-Authenticate` of a denial. RFC 6750 gives no error code to a request that had no token. */

@@ -1,10 +1,12 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from './awaitable.js';
+import type { Needs } from './gate/demand.js';
 import type { Denial } from './denial.js';
-import { createMiddleware, type MiddlewareGuards } from './middleware.js';
+import type { MiddlewareGuards } from './guards.js';
+import { createMiddleware, type Guard } from './middleware.js';
 import type { CommonOptions, Found, InOption, RolesFinder } from './options.js';
 
-export type { Denial };
+export type { Denial, Needs };
 
 /** The options of `createGuards`. */
 export interface GuardOptions<
@@ -26,7 +28,7 @@ export interface GuardOptions<
 
 /** The options of one `requirePermission` or `requireRole`. */
 export interface DemandOptions<User, In extends string = never> extends InOption<In> {
-  /** Asked about a user who lacks the right. Only `true` lets them in. */
+  /** Asked about a user who lacks the right, unless scopes limit them. Only `true` lets them in. */
   orOwner?(request: Request, user: User): Awaitable<boolean>;
 }
 
@@ -36,7 +38,7 @@ export type Guards<
   Role extends string = string,
   Permission extends string = string,
   In extends string = never,
-> = MiddlewareGuards<DemandOptions<User, In>, User, Role, Permission>;
+> = MiddlewareGuards<Guard, object, DemandOptions<User, In>, User, Role, Permission, In>;
 
 /**
  * Makes middleware that protects the routes of Express 4 or 5.
@@ -50,7 +52,7 @@ export function createGuards<
   Permission extends string,
   In extends string = never,
 >(options: GuardOptions<User, Role, Permission, In>): Guards<User, Role, Permission, In> {
-  return createMiddleware<User, Response>(options, {
+  return createMiddleware<User, Response, Role, Permission>(options, {
     hasAnswered: (response) => response.headersSent,
   });
 }

@@ -1,11 +1,12 @@
 import type { Awaitable } from './awaitable.js';
-import { ANY_USER, type Demand } from './demand.js';
-import { challengeOf, PROBLEM_TYPE, problemOf, type Denial } from './denial.js';
-import { Gate } from './gate.js';
-import type { AnyOption, CommonOptions, Found, InOption, Names, RolesFinder } from './options.js';
+import { ANY_USER, type Demand, type Needs } from './gate/demand.js';
+import { challengeOf, isResponse, PROBLEM_TYPE, problemOf, type Denial } from './denial.js';
+import { Gate } from './gate/gate.js';
+import { withNeeds, type WithNeeds } from './guards.js';
+import type { AccessOf, AnyOption, CommonOptions, Found, InOption, Names, RolesFinder, UserOf } from './options.js';
 import { usageError } from './usage.js';
 
-export type { Denial };
+export type { Denial, Needs };
 
 /** The options of `createGuards`. */
 export interface GuardOptions<
@@ -28,7 +29,7 @@ export interface DemandOptions<
   Context = unknown,
   In extends string = never,
 > extends InOption<In> {
-  /** Asked about a user who lacks the right. Only `true` lets them in. */
+  /** Asked about a user who lacks the right, unless scopes limit them. Only `true` lets them in. */
   orOwner?(request: Request, user: User, context: Context): Awaitable<boolean>;
 }
 
@@ -43,10 +44,10 @@ type Handler<User, Rest extends unknown[], Incoming> = ((
   // The kind of request may name a `user` too, which must then be what the guard gives.
   (Incoming extends { user: infer Named } ? ([User] extends [Named] ? unknown : never) : unknown);
 
-type Guarded<Rest extends unknown[], Incoming = Request> = (
+type Guarded<Rest extends unknown[], Incoming = Request> = WithNeeds<(
   request: 'user' extends keyof Incoming ? Omit<Incoming, 'user'> : Incoming,
   ...rest: Rest
-) => Promise<Response>;
+) => Promise<Response>>;
 
 interface Wrapper<Name extends string, User, Visitor, In extends string, More = unknown> {
   <Rest extends unknown[], Incoming extends Request = Request>(
@@ -74,18 +75,22 @@ export interface Guards<
   Visitor = User,
   In extends string = never,
 > {
-  /** Lets in any user, and no anonymous request. */
+  /** Lets in any user whom no scopes limit, and no anonymous request. */
   readonly requireUser: <Rest extends unknown[], Incoming extends Request = Request>(
     handler: Handler<User, Rest, Incoming>,
   ) => Guarded<Rest, Incoming>;
   /** Lets in whoever has all of these permissions, or with `any` one of them. */
   readonly requirePermission: Wrapper<Permission, User, Visitor, In, AnyOption>;
-  /** Lets in whoever has any of these roles, directly or through `include`. */
+  /** Lets in whoever has any of these roles, directly or through `include`, and is not limited by scopes. */
   readonly requireRole: Wrapper<Role, User, Visitor, In>;
+  /** The user that the guards found, with its type. */
+  readonly userOf: UserOf<User>;
+  /** The access that a guard judged, for a further check in the handler. */
+  readonly accessOf: AccessOf<object, Role, Permission, In>;
 }
 
 /**
- * Makes wrappers that protect `(request: Request) => Response` handlers, as in Hono and Next.js.
+ * Makes wrappers that protect `(request: Request) => Response` handlers, as in Next.js.
  * @example
  * const { requirePermission } = createGuards({ model, getUser: (request) => findUser(request) });
  * export const PUT = requirePermission('user.update', (request) => Response.json(request.user));
@@ -114,16 +119,14 @@ export function createGuards(options: GuardOptions<object>): Guards<object> {
     if (typeof handler !== 'function') {
       throw usageError('A guard from /fetch wraps a handler: give that as its last argument.');
     }
-    return async (request, ...rest) => {
+    const guarded = async (request: Request, ...rest: unknown[]): Promise<Response> => {
       const caller = await gate.callers.find(request, rest[0]);
-      const denial = await gate.decide(caller, demand, request, rest[0]);
+      const denial = await gate.decide({ caller, demand, request, context: rest[0] });
       if (!denial) return (handler as Guarded<unknown[]>)(request, ...rest);
       const answer = await options.onDenied?.(denial, request);
-      // Not `instanceof`: servers such as Hono's replace the global class.
-      return answer && typeof answer.headers?.get === 'function'
-        ? answer
-        : standardAnswer(denial, request);
+      return isResponse(answer) ? answer : standardAnswer(denial, request);
     };
+    return withNeeds(guarded, demand);
   }
 
   const wrapper =
@@ -137,7 +140,9 @@ export function createGuards(options: GuardOptions<object>): Guards<object> {
     requireUser: (handler: unknown) => wrap(ANY_USER, handler),
     requirePermission: wrapper('permission'),
     requireRole: wrapper('role'),
-  } as Guards<object>;
+    userOf: gate.userOf,
+    accessOf: gate.accessOf,
+  } as unknown as Guards<object>;
 }
 
 function standardAnswer(denial: Denial, request: Request): Response {

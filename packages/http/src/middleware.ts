@@ -1,8 +1,8 @@
-import type { Caller, CallerOptions } from './caller.js';
-import { ANY_USER, type Demand } from './demand.js';
+import type { Caller, CallerOptions } from './gate/caller.js';
+import type { Demand } from './gate/demand.js';
 import { challengeOf, PROBLEM_TYPE, problemOf, type Denial } from './denial.js';
-import { Gate } from './gate.js';
-import type { AnyOption, Names, UserOf } from './options.js';
+import { Gate } from './gate/gate.js';
+import { guardsOf, type MiddlewareGuards } from './guards.js';
 import { usageError } from './usage.js';
 
 /**
@@ -10,21 +10,6 @@ import { usageError } from './usage.js';
  * part in how a route's own types are inferred.
  */
 export type Guard = (request: object, response: object, next: (error?: Error) => void) => void;
-
-/** What `createGuards` returns for Express and Fastify. */
-export interface MiddlewareGuards<Options, User, Role extends string, Permission extends string> {
-  /** Lets in any user, and no anonymous request. `requireUser()` is the same guard. */
-  readonly requireUser: (() => Guard) & Guard;
-  /** Lets in whoever has all of these permissions, or with `any` one of them. */
-  readonly requirePermission: (
-    permissions: Names<Permission>,
-    options?: Options & AnyOption,
-  ) => Guard;
-  /** Lets in whoever has any of these roles, directly or through `include`. */
-  readonly requireRole: (roles: Names<Role>, options?: Options) => Guard;
-  /** `request.user`, with its type. */
-  readonly userOf: UserOf<User>;
-}
 
 /** What Express's response and Fastify's reply have in common. */
 interface Outgoing {
@@ -45,10 +30,10 @@ interface Options<User, Response> extends CallerOptions<User> {
 }
 
 /** The guards of a framework that hands each step a callback for going on. */
-export function createMiddleware<User extends object, Response extends Outgoing>(
+export function createMiddleware<User extends object, Response extends Outgoing, Role extends string, Permission extends string>(
   options: Options<User, Response>,
   framework: Framework<Response>,
-): MiddlewareGuards<unknown, User, string, string> {
+): MiddlewareGuards<Guard, object, unknown, User, Role, Permission, string> {
   const gate = new Gate('createGuards', options);
 
   async function deny(denial: Denial<User>, request: object, response: Response): Promise<void> {
@@ -74,7 +59,7 @@ export function createMiddleware<User extends object, Response extends Outgoing>
     next: Parameters<Guard>[2],
   ): void {
     try {
-      const verdict = gate.decide(caller, demand, request);
+      const verdict = gate.decide({ caller, demand, request });
       if (!verdict) return next();
       Promise.resolve(verdict)
         .then((denial) => (denial ? deny(denial, request, response as Response) : next()))
@@ -105,16 +90,7 @@ export function createMiddleware<User extends object, Response extends Outgoing>
       );
     };
 
-  const anyUser = guardFor(ANY_USER);
-  const requireUser: Guard = (request, response, next) =>
-    request === undefined ? anyUser : anyUser(request, response, next);
-
-  return {
-    requireUser: requireUser as (() => Guard) & Guard,
-    requirePermission: (names, rule) => guardFor(gate.declare('permission', names, rule)),
-    requireRole: (names, rule) => guardFor(gate.declare('role', names, rule)),
-    userOf: gate.userOf,
-  };
+  return guardsOf(gate, guardFor);
 }
 
 /** Both frameworks take `next(undefined)` for a yes, and Express takes `next('route')` for a skip. */

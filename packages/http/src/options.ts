@@ -1,4 +1,4 @@
-import type { RespoClient, RespoModel } from '@respo/core';
+import type { Access, RespoClient, RespoModel } from '@respo/core';
 import type { Awaitable } from './awaitable.js';
 
 /** One name, or a list of them. */
@@ -7,8 +7,8 @@ export type Names<Name extends string> = Name | readonly Name[];
 /** What `getUser` and `loadUser` return: the user, or nothing. */
 export type Found<User> = Awaitable<User | null | undefined | false>;
 
-/** Roles as an application hands them over. */
-type Roles = RespoClient | string | readonly string[] | null | undefined;
+/** Roles as an application hands them over, or an access of the guards' model. */
+type Roles = Access | RespoClient | string | readonly string[] | null | undefined;
 
 /**
  * A function of `rolesIn`. Any falsy answer, as of `id && ...`, is no roles. It is taken from a
@@ -24,6 +24,11 @@ export interface CommonOptions<User, Role extends string, Permission extends str
   model: RespoModel<Role, Permission>;
   /** Where a user's roles are, if not at `user.roles`. */
   getRoles?(user: User): Awaitable<Roles>;
+  /**
+   * The scopes of the caller's API key, or `['*']` for no limit. They cap every check. A caller whom they
+   * limit passes only a guard that names permissions, and `orOwner` is not asked.
+   */
+  getScopes?(user: User): Awaitable<readonly string[]>;
   /** The roles of a request that has no user, and of no other. */
   anonymous?: readonly NoInfer<Role>[];
   /** Those of a user's own roles that count for a guard with `in` too. By default none does. */
@@ -43,9 +48,21 @@ export interface AnyOption {
 }
 
 /** The user that a guard of the same `createGuards` found for a request, with its type. */
-export interface UserOf<User> {
+export interface UserOf<User, Request = object> {
   /** Throws if there is none. */
-  (request: object): User;
+  (request: Request): User;
   /** For a route that `anonymous` roles may reach. */
-  (request: object, options: { optional: true }): User | undefined;
+  (request: Request, options: { optional: true }): User | undefined;
 }
+
+/** Which guard's access is meant. */
+export interface AskedIn<In extends string> {
+  /** The same as that guard has. Once a guard with `in` has run, `null` asks for the user's own roles. */
+  in?: Names<In> | null;
+}
+
+/** The access that a guard of the same `createGuards` judged for a request. It throws if no such guard ran. */
+export type AccessOf<Request, Role extends string, Permission extends string, In extends string> = (
+  request: Request,
+  options?: AskedIn<In>,
+) => Access<Role, Permission>;

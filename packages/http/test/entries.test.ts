@@ -14,6 +14,7 @@ describe('each entry', () => {
     express: [],
     fastify: [],
     fetch: [],
+    hono: [],
     bearer: ['jose'],
     nest: ['@nestjs/common', '@nestjs/core'],
   })) {
@@ -39,7 +40,7 @@ describe('each entry', () => {
   it('gives the same functions to import and to require', () => {
     const script = `
       import { createRequire } from 'node:module';
-      for (const entry of ['express', 'fastify', 'fetch', 'bearer', 'nest']) {
+      for (const entry of ['express', 'fastify', 'fetch', 'hono', 'bearer', 'nest']) {
         const imported = await import('@respo/http/' + entry);
         const required = createRequire(import.meta.url)('@respo/http/' + entry);
         console.log(Object.keys(required).filter((name) => imported[name] === required[name]).sort().join());
@@ -49,9 +50,9 @@ describe('each entry', () => {
       encoding: 'utf8',
     });
     expect(output.trim().split(/\r?\n/)).to.deep.equal([
-      ...Array(3).fill('createGuards'),
+      ...Array(4).fill('createGuards'),
       'InvalidToken,bearer',
-      'Public,RequirePermission,RequireRole,RequireUser,RespoGuard,RespoModule,createDecorators',
+      'AccessOf,Public,RequirePermission,RequireRole,RequireUser,RespoGuard,RespoModule,createDecorators',
     ]);
   });
 

@@ -4,12 +4,12 @@ import { bearer, InvalidToken } from '@respo/http/bearer';
 import { expect } from 'chai';
 import { generateKeyPairSync } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
+import { ANY, BOTH, CREATE_IN, DECISIONS, DECISIONS_IN, holding, ORG, permission, READ_ALL, READ_IN, role, rolesIn, USER } from './support/decisions';
 import { FRAMEWORKS } from './support/frameworks';
 import { model } from './support/model';
 import {
   as,
   closedAfterEach,
-  headerOf,
   listen,
   rejection,
   send,
@@ -17,152 +17,7 @@ import {
 } from './support/servers';
 import { assemble, claimsWith, now, PARTIES, SECRET, sign, withToken } from './support/tokens';
 
-const USER = ['requireUser'];
-const permission = (...rest) => ['requirePermission', ...rest];
-const role = (...rest) => ['requireRole', ...rest];
-const READ_ALL = permission('user.read_all');
-const ANY = permission(['user.read_all', 'post.create'], { any: true });
 const PROBLEM = 'application/problem+json';
-
-/** What is demanded, the user's roles, and the status. */
-const DECISIONS = [
-  ['a role that grants the permission', READ_ALL, 'auditor', 200],
-  ['a permission through a principle', permission('user.read_basic'), 'auditor', 200],
-  ['a role that does not grant it', READ_ALL, 'pro_user', 403],
-  [
-    'two permissions, one from each of two roles',
-    permission(['user.read_all', 'post.create']),
-    ['auditor', 'pro_user'],
-    200,
-  ],
-  [
-    'only the first of two permissions',
-    permission(['user.read_all', 'post.create']),
-    'auditor',
-    403,
-  ],
-  [
-    'only the second of two permissions',
-    permission(['user.read_all', 'post.create']),
-    'pro_user',
-    403,
-  ],
-  ['the second of two permissions, where any will do', ANY, 'pro_user', 200],
-  ['neither of two permissions, where any will do', ANY, 'default', 403],
-  [
-    'one of two permissions, where any is false',
-    permission(ANY[1], { any: false }),
-    'auditor',
-    403,
-  ],
-  [
-    'a role beside entries that are no names',
-    READ_ALL,
-    ['Sales, EMEA', null, 7, {}, 'auditor'],
-    200,
-  ],
-  [
-    'a role inside such entries',
-    role('admin'),
-    ['a,admin', 'admin,', ['admin'], { name: 'admin' }],
-    403,
-  ],
-  ['only such entries, where any user will do', USER, ['a,b', null], 200],
-  ['one of two roles', role(['admin', 'auditor']), 'auditor', 200],
-  ['neither of two roles', role(['admin', 'auditor']), 'pro_user', 403],
-  ['a role through include', role('default'), 'admin', 200],
-  ['a former name', role('admin'), 'staff', 200],
-  ['a role that the policy no longer has', READ_ALL, ['gone'], 403],
-  ['such a role beside one that grants', READ_ALL, 'gone, auditor', 200],
-  ['names of Object.prototype', role('admin'), ['constructor', '__proto__'], 403],
-  ['a name in other letter case', role('admin'), 'Admin', 403],
-  ['an empty list of roles', READ_ALL, [], 403],
-  ['an empty cell', role('default'), '', 403],
-  ['a NULL cell', READ_ALL, null, 403],
-  ['a user with no roles, where any user will do', USER, [], 200],
-];
-
-const ORG = { in: 'org' };
-const BOTH = { in: ['org', 'project'] };
-const READ_IN = permission('post.read', ORG);
-const CREATE_IN = permission('post.create', ORG);
-const TWO = ['user.read_all', 'post.create'];
-
-/** Functions that believe the `x-in` header, and the headers of a user with these roles in each place. */
-const finder = (name) => (request) => JSON.parse(headerOf(request, 'x-in') ?? '{}')[name];
-const rolesIn = { org: finder('org'), project: async (request) => finder('project')(request) };
-const holding = ({ own = '', ...places }) => ({ ...as(own), 'x-in': JSON.stringify(places) });
-
-/** The option `everywhere`, what is demanded, the roles that are let in, and those that get a 403. */
-const DECISIONS_IN = {
-  'the roles there, in each form, and none of their own': [
-    undefined,
-    [CREATE_IN],
-    [{ org: 'pro_user' }, { org: 'gone, staff' }, { org: [7, 'admin'] }, { org: 'admin', own: 7 }],
-    [{ org: 'default' }, { org: ['a,admin'] }, { own: 'admin' }, { project: 'admin' }],
-  ],
-  'their own roles, where a guard has no in': [
-    ['admin'],
-    [permission('post.create')],
-    [{ own: 'pro_user' }],
-    [{ org: 'admin', project: 'admin' }],
-  ],
-  'a role there': [
-    [],
-    [role(['pro_user', 'auditor'], ORG)],
-    [{ org: 'admin' }, { org: 'auditor' }],
-    [{ org: 'default', own: 'admin' }],
-  ],
-  'the roles of a list together': [
-    undefined,
-    [permission(TWO, BOTH)],
-    [{ org: 'auditor', project: 'pro_user' }, { org: 'admin' }, { project: 'admin' }],
-    [{ org: 'auditor', own: 'pro_user' }, { project: 'pro_user' }],
-  ],
-  'any of two permissions there': [
-    undefined,
-    [permission(TWO, { ...ORG, any: true })],
-    [{ org: 'auditor' }, { org: 'pro_user' }],
-    [{ org: 'default', own: 'admin' }],
-  ],
-  'two guards for two places': [
-    undefined,
-    [CREATE_IN, permission('post.create', { in: 'project' })],
-    [{ org: 'pro_user', project: 'admin' }],
-    [{ org: 'admin' }, { project: 'admin' }],
-  ],
-  'a guard without in after one with it': [
-    undefined,
-    [READ_IN, READ_ALL],
-    [{ org: 'default', own: 'auditor' }],
-    [{ org: 'admin' }, { own: 'admin' }],
-  ],
-  'an everywhere role: direct, included or renamed, but not one below it': [
-    ['pro_user'],
-    [READ_IN, role('pro_user', ORG)],
-    [{ own: 'pro_user' }, { own: ['admin'] }, { own: 'staff' }],
-    [{ own: 'default' }, { own: 'auditor' }],
-  ],
-  'not the role that an everywhere role includes': [
-    ['pro_user'],
-    [READ_IN],
-    [],
-    [{ own: 'default' }],
-  ],
-  'not the role that includes an everywhere role': [
-    ['pro_user'],
-    [role('admin', ORG)],
-    [{ org: 'admin' }],
-    [{ own: 'admin' }],
-  ],
-  'nor its permissions': [['pro_user'], [permission('post.update', ORG)], [], [{ own: 'admin' }]],
-  'everywhere roles that exclude each other, together with the roles there': [
-    ['admin', 'auditor'],
-    [permission(TWO, ORG)],
-    [{ own: 'staff' }, { own: 'auditor', org: 'pro_user' }],
-    [{ own: 'auditor' }, { own: 'auditor,pro_user' }],
-  ],
-};
 
 const pair = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 const admin = { roles: ['admin'] };
@@ -458,7 +313,7 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
         for (answer of [client, Promise.resolve(client)]) {
           expect((await get(as(''))).status).to.equal(200);
         }
-        for (answer of [undefined, null, false, 0, '', NaN, Promise.resolve(false), [admin]]) {
+        for (answer of [undefined, null, false, 0, '', NaN, Promise.resolve(false), [null]]) {
           expect([(await get(as(''))).status, denial.reason]).to.eql([403, 'forbidden']);
           expect((await get(holding({ org: 'admin' }))).status).to.equal(200);
         }
@@ -470,6 +325,22 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
         }
         answer = 'admin';
         expect((await get(as(7))).body.detail).to.include("The user's roles are neither");
+      });
+
+      it('says so when a refusal comes from a list of rows or of clients, which grants nothing', async () => {
+        let answer, denial;
+        const onDenied = (given) => void (denial = given);
+        const options = { rolesIn: { ...rolesIn, project: () => answer }, onDenied };
+        const get = await serve(options, role('admin', BOTH));
+        const client = new RespoClient('admin');
+        for (answer of [[admin], [undefined, admin], [client], ['default', client]]) {
+          expect((await get(as(''))).body.detail).to.include('from rolesIn.project are neither');
+          expect(denial).to.include({ status: 403, reason: 'invalid_roles' });
+          expect(denial.cause.message).to.include('model.access(...');
+          expect((await get(holding({ org: 'admin' }))).status).to.equal(200);
+        }
+        const own = await serve({ onDenied }, READ_ALL);
+        expect((await own(as([{ name: 'admin' }]))).body.detail).to.include("The user's roles");
       });
 
       it('asks each function once for each check, also where an everywhere role would do', async () => {
@@ -704,6 +575,7 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       const failing = {
         getUser: (fail) => [{ getUser: fail, anonymous: ['admin'] }, READ_ALL],
         getRoles: (fail) => [{ getRoles: fail }, USER],
+        getScopes: (fail) => [{ getScopes: fail }, READ_ALL],
         orOwner: (fail) => [{}, role('admin', { orOwner: fail })],
         rolesIn: (fail) => [{ rolesIn: { org: fail }, everywhere: ['default'] }, READ_IN],
         onDenied: (fail) => [{ onDenied: fail }, READ_ALL],
@@ -776,7 +648,7 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
         expect(answer.body.detail).to.equal('The key was withdrawn.');
       });
 
-      it('answers 401 for one that getUser or getRoles throws, at once or later', async () => {
+      it('answers 401 for one that getUser, getRoles or getScopes throws, at once or later', async () => {
         const refuse = () => {
           throw new InvalidToken();
         };
@@ -784,6 +656,7 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
           { getUser: refuse },
           { getUser: async () => admin, getRoles: refuse },
           { getUser: () => admin, getRoles: async () => refuse() },
+          { getUser: () => admin, getScopes: refuse },
         ]) {
           expect(await (await serve(options, USER))()).to.include(refused);
         }

@@ -38,6 +38,20 @@ function respo({ cells, model }) {
   ].map(([measure, code]) => ({ library: 'respo', measure, code, scope }));
 }
 
+/** A limited access has a scope for each of its user's permissions, so that its answers are the same. */
+function access({ cells, model, ofCell }) {
+  const held = cells.map((cell) => model.access(cell));
+  // As the peers do, users with the same roles share one.
+  const byCell = new Map([...ofCell].map(([cell, all]) => [cell, model.access(cell).limitTo(all)]));
+  const limited = cells.map((cell) => byCell.get(cell));
+  const scope = { model, held, limited };
+  return [
+    ['access', 'held', 'held[user].can(name)'],
+    ['access', 'stored', 'model.access(cell).can(name)'],
+    ['limited access', 'held', 'limited[user].can(name)'],
+  ].map(([library, measure, code]) => ({ library, measure, code, scope }));
+}
+
 function floor(workload) {
   return withCheckers('Set.has', workload, (names) => new Set(names), 'has(name)');
 }
@@ -151,7 +165,7 @@ async function casbin(workload) {
 /** Every way of every library to answer the workload's questions. */
 export async function contendersFor(workload) {
   const contenders = [];
-  for (const setUp of [respo, floor, permix3, betterAuth, casl, permix4, accesscontrol, casbin]) {
+  for (const setUp of [respo, access, floor, permix3, betterAuth, casl, permix4, accesscontrol, casbin]) {
     contenders.push(...(await setUp(workload)));
   }
   return contenders;

@@ -189,3 +189,38 @@ describe('A change of one row', () => {
     });
   });
 });
+
+describe('the refusals of changeRoles', () => {
+  const errorOf = (change, options) =>
+    membershipsOf(['owner', 'member'])
+      .change({ userId: options?.keep ? 1 : 2 }, change, options)
+      .then(expect.fail, (error) => error);
+
+  it('have a status where a request can cause them, and none where the program is at fault', async () => {
+    for (const [status, change, options] of [
+      [400, { add: 'admin' }],
+      [400, null],
+      [400, { add: ['admn'] }],
+      [400, { remove: ['admn'] }],
+      [400, { add: ['admin'], remove: ['admin'] }],
+      [403, { add: ['owner'] }, { by: model.access('admin') }],
+      [409, { set: [] }, { keep: { role: 'owner', among: { orgId: 1 } } }],
+      [undefined, { set: [] }, { keep: { role: 'ownr', among: { orgId: 1 } } }],
+      [undefined, { set: [] }, { by: 7 }],
+      [undefined, { set: [] }, { by: withoutAssigns.access('admin') }],
+      [undefined, { set: [] }, { by: model.access('admin'), byRow: undefined }],
+      [undefined, { set: [] }, model.access('member')],
+    ]) {
+      const error = await errorOf(change, options);
+      expect(error.code).to.match(/^ERR_RESPO/);
+      expect(error.status, error.message).to.equal(status);
+    }
+  });
+
+  it('suggest no role that the actor cannot assign', async () => {
+    for (const key of ['add', 'remove', 'set']) {
+      expect((await errorOf({ [key]: ['ownr'] }, { by: 'admin' })).message).not.to.include('owner');
+      expect((await errorOf({ [key]: ['ownr'] }, { by: 'owner' })).message).to.include('"owner"?');
+    }
+  });
+});

@@ -1,5 +1,5 @@
 import { UseGuards } from '@nestjs/common';
-import type { Demand } from '../demand.js';
+import type { Demand } from '../gate/demand.js';
 import { RespoDemandGuard, RespoGuard } from './guard.js';
 import { markNoHandler } from './internals.js';
 import { addDemands } from './metadata.js';

@@ -1,8 +1,10 @@
-import type { Caller } from '../caller.js';
-import { ANY_USER, type Demand } from '../demand.js';
-import { Gate, type Answers } from '../gate.js';
+import type { Caller } from '../gate/caller.js';
+import { ANY_USER, type Demand } from '../gate/demand.js';
+import { Gate, type Kept, type Verdict } from '../gate/gate.js';
+import { offerAccess } from './access-of.js';
 import { exceptionFor } from './exception.js';
 import { FieldUsers } from './field-user.js';
+import type { LateLogin } from './late-login.js';
 import { demandsOn, isPublic } from './metadata.js';
 import type { ExecutionContext, GuardOptions } from './options.js';
 
@@ -15,8 +17,11 @@ interface Incoming {
 /** Whom a guard let in, the demands that they met as the owner, and what `rolesIn` said for each. */
 interface Admission {
   readonly caller: Caller<object>;
+  /** What was judged in this call alone: the fields of a GraphQL request can share a caller. */
+  readonly judged: Caller<object>['judged'];
   readonly owned: Set<Demand>;
-  answers?: Map<Demand, Answers>;
+  /** The answers are kept, and not the verdict, since another guard may change the user's own roles. */
+  readonly kept: Map<Demand, Kept>;
 }
 
 /** Translates between Nest and the gate. An application has one, which all its guards share. */
@@ -35,30 +40,49 @@ export class RespoDecider {
 
   /** Throws if the options lack a name of the demand. */
   check(demand: Demand): void {
-    this.#gate.check(demand);
+    this.#gate.check(demand.needs);
   }
 
   /** Resolves to `false` where there is no HTTP request to judge, and throws for a denial. */
-  async admits(context: ExecutionContext): Promise<boolean> {
+  async admits(context: ExecutionContext, login?: LateLogin): Promise<boolean> {
     const targets = [context.getClass(), context.getHandler()];
     const demands = targets.flatMap(demandsOn);
     if (demands.length === 0 && targets.some(isPublic)) return true;
 
     const request = requestOf(context);
     if (!request?.headers) return false;
-    const caller = await this.#callerOf(request, context);
-    const earlier = this.#admitted.get(context);
-    const admission = earlier?.caller === caller ? earlier : { caller, owned: new Set<Demand>() };
-    const { owned } = admission;
+    const all = demands.length > 0 ? demands : [ANY_USER];
+    let denial = await this.#decide(all, request, context);
+    if (login && denial?.reason === 'no_user') {
+      await login.attempt(request);
+      this.#gate.callers.forget(request);
+      denial = await this.#decide(all, request, context);
+      if (denial?.status !== 401) login.advise();
+    }
+    if (denial) throw await exceptionFor(denial, request, context, this.options);
+    return true;
+  }
 
-    for (const demand of demands.length > 0 ? demands : [ANY_USER]) {
+  async #decide(demands: readonly Demand[], request: Incoming, context: ExecutionContext): Promise<Verdict<object>> {
+    const found = await this.#callerOf(request, context);
+    const earlier = this.#admitted.get(context);
+    const admission: Admission =
+      earlier?.caller === found
+        ? earlier
+        : { caller: found, judged: new Map(), owned: new Set(), kept: new Map() };
+    const { judged, owned } = admission;
+    const caller = { ...found, judged };
+
+    for (const demand of demands) {
       if (owned.has(demand)) continue;
-      const kept = demand.in && answersFor(demand, admission);
-      const denial = await this.#gate.decide(caller, noting(demand, owned), request, context, kept);
-      if (denial) throw await exceptionFor(denial, request, context, this.options);
+      const kept = admission.kept.get(demand) ?? new Map<string, unknown>();
+      admission.kept.set(demand, kept);
+      const denial = await this.#gate.decide({ caller, demand: noting(demand, owned), request, context, kept });
+      if (denial) return denial;
     }
     this.#admitted.set(context, admission);
-    return true;
+    offerAccess(context, (names) => this.#gate.judged(caller, names));
+    return undefined;
   }
 
   async #callerOf(request: Incoming, context: ExecutionContext): Promise<Caller<object>> {
@@ -99,13 +123,6 @@ export class RespoDecider {
 /** Read at once, since the next field's `getUser` may put other roles on the same user. */
 function rolesNow(user: { roles?: string }): string | undefined {
   return user.roles;
-}
-
-/** The answers are kept, and not the verdict, since another guard may change the user's own roles. */
-function answersFor(demand: Demand, admission: Admission): Answers {
-  admission.answers ??= new Map<Demand, Answers>();
-  if (!admission.answers.has(demand)) admission.answers.set(demand, new Map());
-  return admission.answers.get(demand)!;
 }
 
 /** The same demand, which joins `owned` if its `orOwner` says yes. */

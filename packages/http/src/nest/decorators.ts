@@ -1,12 +1,16 @@
 import type { RespoModel } from '@respo/core';
-import { ANY_USER, checkIn, checkNames, readDemand, readIn, type Demand } from '../demand.js';
-import type { AnyOption, Names } from '../options.js';
+import { ANY_USER, checkNames, readDemand, type Demand } from '../gate/demand.js';
+import { withNeeds, type WithNeeds } from '../guards.js';
+import type { AnyOption, AskedIn, Names } from '../options.js';
+import { checkIn, readAskedIn, readIn } from '../gate/roles-in.js';
 import { checkOptions, usageError } from '../usage.js';
+import { AccessOf } from './access-of.js';
 import { anchorGuards, attach } from './attach.js';
 import { noteDemand, setPublic } from './metadata.js';
 import type { DemandOptions } from './options.js';
 
 type Decorator = ClassDecorator & MethodDecorator;
+type Demanding = WithNeeds<Decorator>;
 
 /**
  * Lets in whoever has all of these permissions, or with `any` one of them:
@@ -15,18 +19,18 @@ type Decorator = ClassDecorator & MethodDecorator;
 export function RequirePermission(
   permissions: Names<string>,
   options?: DemandOptions & AnyOption,
-): Decorator {
+): Demanding {
   return demanding(readDemand('permission', permissions, options));
 }
 
-/** Lets in whoever has any of these roles, directly or through `include`. */
-export function RequireRole(roles: Names<string>, options?: DemandOptions): Decorator {
+/** Lets in whoever has any of these roles, directly or through `include`, and is not limited by scopes. */
+export function RequireRole(roles: Names<string>, options?: DemandOptions): Demanding {
   return demanding(readDemand('role', roles, options));
 }
 
-/** Lets in any user, and no anonymous request. */
-export function RequireUser(): Decorator;
-export function RequireUser(options?: unknown): Decorator {
+/** Lets in any user whom no scopes limit, and no anonymous request. */
+export function RequireUser(): Demanding;
+export function RequireUser(options?: unknown): Demanding {
   // Passed over, `{ in: 'org' }` would let in a user who is no member.
   if ('in' in Object(options)) {
     throw usageError('@RequireUser() takes nothing. For "in", demand a role or a permission.');
@@ -59,22 +63,33 @@ export function createDecorators<
   RequirePermission: (
     permissions: Names<Permission>,
     options?: DemandOptions<In> & AnyOption,
-  ) => Decorator;
-  RequireRole: (roles: Names<Role>, options?: DemandOptions<In>) => Decorator;
+  ) => Demanding;
+  RequireRole: (roles: Names<Role>, options?: DemandOptions<In>) => Demanding;
+  AccessOf: (options?: AskedIn<In>) => ParameterDecorator;
 } {
   checkOptions('createDecorators', known, { in: 'value' });
   const keys = readIn(known);
+  const checkKeys = (names: readonly string[] = []): void => {
+    if (keys.length > 0) checkIn(names, keys, 'the list of createDecorators');
+  };
   const checked = (kind: 'permission' | 'role') => (names: unknown, options?: DemandOptions) => {
     const demand = readDemand(kind, names, options);
-    checkNames(demand, model);
-    if (demand.in && keys) checkIn(demand.in, keys, 'the list of createDecorators');
+    checkNames(demand.needs, model);
+    checkKeys(demand.needs.in);
     return demanding(demand);
   };
-  return { RequirePermission: checked('permission'), RequireRole: checked('role') };
+  return {
+    RequirePermission: checked('permission'),
+    RequireRole: checked('role'),
+    AccessOf(options) {
+      checkKeys(readAskedIn('@AccessOf', options));
+      return AccessOf(options);
+    },
+  };
 }
 
-function demanding(given: Demand): Decorator {
-  return decorator((target, name, method) => {
+function demanding(given: Demand): Demanding {
+  const made = decorator((target, name, method) => {
     if (typeof name === 'symbol' || (method && typeof target === 'function')) {
       throw usageError(
         `Nest runs no guard on "${String(name)}", which is static or named by a symbol. ` +
@@ -88,6 +103,7 @@ function demanding(given: Demand): Decorator {
     noteDemand(demand, prototype, name);
     anchorGuards(prototype);
   });
+  return withNeeds(made, given);
 }
 
 function decorator(

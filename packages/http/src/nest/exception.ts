@@ -28,7 +28,8 @@ export async function exceptionFor(
   if (!response) return new Exception(denial.detail);
   const problem = problemOf(denial);
   labelWhenSent(response, problem);
-  return new Exception(problem);
+  // Nest would take the message from the body, which has none, and fall back on the name of the class.
+  return Object.assign(new Exception(problem), { message: denial.detail });
 }
 
 /**

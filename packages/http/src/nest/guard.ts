@@ -3,6 +3,7 @@ import { ModuleRef } from '@nestjs/core';
 import { usageError } from '../usage.js';
 import { RespoDecider } from './decider.js';
 import { guardsOn } from './internals.js';
+import { LateLogin } from './late-login.js';
 import type { ExecutionContext } from './options.js';
 
 /**
@@ -42,10 +43,13 @@ export class RespoGuard {
   }
 
   /** Called by Nest. */
-  canActivate(context: ExecutionContext): Promise<boolean> {
+  canActivate(context: ExecutionContext): Promise<boolean>;
+  /** @internal */
+  canActivate(context: ExecutionContext, login?: LateLogin): Promise<boolean>;
+  canActivate(context: ExecutionContext, login?: LateLogin): Promise<boolean> {
     const decider = this.#decider ?? lackModule();
     const standIn = standIns.get(decider);
-    if (!standIn || isStandIn(this) || isNamed(context)) return decider.admits(context);
+    if (!standIn || isStandIn(this) || isNamed(context)) return decider.admits(context, login);
     return standIn.canActivate(context);
   }
 }
@@ -89,7 +93,12 @@ export class RespoDemandGuard {
   }
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
-    return isNamed(context) || (this.guard ?? lackModule()).canActivate(context);
+    if (isNamed(context)) return true;
+    const guard = this.guard ?? lackModule();
+    const all = guardsOf(context);
+    const later = all.slice(all.indexOf(RespoDemandGuard)).filter((one) => one !== RespoDemandGuard);
+    if (later.length === 0) return guard.canActivate(context);
+    return guard.canActivate(context, new LateLogin(later, this.module, context));
   }
 }
 
@@ -101,8 +110,13 @@ function injectInto(guard: object, ...tokens: Parameters<typeof Inject>[0][]): v
   });
 }
 
+/** The guards of a call that are not global, in the order in which Nest runs them. */
+function guardsOf(context: ExecutionContext): unknown[] {
+  return [context.getClass(), context.getHandler()].flatMap(guardsOn);
+}
+
 function isNamed(context: ExecutionContext): boolean {
-  return [context.getClass(), context.getHandler()].flatMap(guardsOn).includes(RespoGuard);
+  return guardsOf(context).includes(RespoGuard);
 }
 
 function isStandIn(guard: object): boolean {

@@ -1,4 +1,6 @@
+export type { Needs } from '../gate/demand.js';
 export type { Denial } from '../denial.js';
+export { AccessOf } from './access-of.js';
 export {
   createDecorators,
   Public,

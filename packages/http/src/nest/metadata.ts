@@ -1,4 +1,4 @@
-import type { Demand } from '../demand.js';
+import type { Demand } from '../gate/demand.js';
 
 // Nest loads reflect-metadata. Its types are declared here so that we need not depend on it.
 interface Metadata {

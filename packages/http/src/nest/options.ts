@@ -40,6 +40,6 @@ export interface AsyncGuardOptions<User, Role extends string, Permission extends
 
 /** The options of one `@RequirePermission` or `@RequireRole`. */
 export interface DemandOptions<In extends string = string> extends InOption<In> {
-  /** Asked about a user who lacks the right. Only `true` lets them in. */
+  /** Asked about a user who lacks the right, unless scopes limit them. Only `true` lets them in. */
   orOwner?(request: Untyped, user: Untyped, context: ExecutionContext): Awaitable<boolean>;
 }

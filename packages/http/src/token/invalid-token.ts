@@ -9,7 +9,7 @@ const MARK = Symbol.for('RespoInvalidToken');
  */
 export class InvalidToken extends RespoError {
   /** For the framework's error handler, where `bearer` is called outside a guard. */
-  readonly status = 401;
+  declare readonly status: 401;
 
   static {
     Object.defineProperty(this.prototype, MARK, { value: true });
@@ -17,7 +17,7 @@ export class InvalidToken extends RespoError {
 
   /** The caller is shown `message`. `cause` is for your log. */
   constructor(message = 'The token is not valid.', cause?: unknown) {
-    super('ERR_RESPO_INVALID_VALUE', message, cause === undefined ? undefined : { cause });
+    super('ERR_RESPO_INVALID_VALUE', message, { status: 401, ...(cause !== undefined && { cause }) });
   }
 }
 

@@ -1,18 +1,20 @@
 // One route, `GET /`, behind a list of demands, in each framework. A demand is `['requireUser']` or
 // `[name of the guard, names, options]`, and `['step', change]` is other code between two guards.
-// `seen` records what reached the handler and the error handler.
+// `seen` records what reached the handler and the error handler. If it has `asks`, a list of options of
+// `accessOf`, the handler answers with those accesses.
 import { getRequestListener } from '@hono/node-server';
 import { requireLegacy } from '../../../../test/support/legacy.cjs';
+import { graphqlModule } from './graphql';
 import { listen, listenNest } from './servers';
 
-function handle(seen, request) {
+function handle(seen, request, { accessOf }) {
   seen.handled.push(request.user ?? undefined);
-  return { ok: true };
+  return seen.asks?.map((options) => accessOf(request, options)) ?? { ok: true };
 }
 
-const hooks = (guards, demands) =>
+const hooks = (guards, demands, step = (change) => (request, _response, next) => void (change(request), next())) =>
   demands.map(([name, ...rest]) => {
-    if (name === 'step') return (request, _response, next) => void (rest[0](request), next());
+    if (name === 'step') return step(...rest);
     return name === 'requireUser' ? guards[name] : guards[name](...rest);
   });
 
@@ -22,10 +24,10 @@ const express = (load) => ({
     const guards = require('@respo/http/express').createGuards(options);
     const app = load('express')();
     app.get('/', ...hooks(guards, demands), (request, response) =>
-      response.json(handle(seen, request)),
+      response.json(handle(seen, request, guards)),
     );
     // Where `next('route')` would lead.
-    app.use((request, response) => response.json(handle(seen, request)));
+    app.use((request, response) => response.json(handle(seen, request, guards)));
     // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express counts the parameters
     app.use((error, _request, response, _next) => {
       seen.errors.push(error);
@@ -42,7 +44,7 @@ const fastify = (hook) => ({
     const app = require('fastify')({ forceCloseConnections: true });
     // With a slow `onSend`, a reply is not yet `sent` when `send` returns.
     app.addHook('onSend', () => new Promise((resolve) => setImmediate(resolve)));
-    app.get('/', { [hook]: hooks(guards, demands) }, async (request) => handle(seen, request));
+    app.get('/', { [hook]: hooks(guards, demands) }, async (request) => handle(seen, request, guards));
     app.setErrorHandler((error, _request, reply) => {
       seen.errors.push(error);
       reply.code(500).send();
@@ -51,7 +53,26 @@ const fastify = (hook) => ({
   },
 });
 
+function listenHono(app, seen) {
+  app.onError((error, c) => {
+    seen.errors.push(error);
+    return c.body(null, 500);
+  });
+  return listen(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+}
+
 const hono = {
+  answering: (body) => (denial, c) => c.json(body(denial), 418),
+  async serve(options, demands, seen) {
+    const guards = require('@respo/http/hono').createGuards(options);
+    const app = new (require('hono').Hono)();
+    const step = (change) => (c, next) => (change(c), next());
+    app.get('/', ...hooks(guards, demands, step), (c) => c.json(handle(seen, c, guards)));
+    return listenHono(app, seen);
+  },
+};
+
+const fetchOnHono = {
   answering: (body) => (denial) => Response.json(body(denial), { status: 418 }),
   async serve(options, demands, seen) {
     const guards = {
@@ -60,17 +81,24 @@ const hono = {
     };
     const handler = demands.reduceRight(
       (inner, [name, ...rest]) => guards[name](...rest, inner),
-      (request) => Response.json(handle(seen, request)),
+      (request) => Response.json(handle(seen, request, guards)),
     );
     const app = new (require('hono').Hono)();
     app.get('/', (context) => handler(context.req.raw, context));
-    app.onError((error, context) => {
-      seen.errors.push(error);
-      return context.body(null, 500);
-    });
-    return listen(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+    return listenHono(app, seen);
   },
 };
+
+/** A decorator that puts the demands on a handler, and `@AccessOf` on a parameter after the first for each ask. */
+const decorating = (demands, seen) => (target, key, descriptor) => {
+  const { AccessOf, RequirePermission, RequireRole } = require('@respo/http/nest');
+  const decorators = { requirePermission: RequirePermission, requireRole: RequireRole };
+  for (const [name, ...rest] of demands.toReversed()) {
+    decorators[name]?.(...rest)(target, key, descriptor);
+  }
+  seen.asks?.forEach((options, index) => AccessOf(options)(target, key, index + 1));
+};
+const inOrder = (accesses) => ({ accessOf: () => accesses.shift() });
 
 const nest = (platform) => ({
   answering: (body) => (denial) => {
@@ -79,8 +107,7 @@ const nest = (platform) => ({
   async serve(options, demands, seen) {
     const { Controller, Get, HttpException, Req, UseGuards } = require('@nestjs/common');
     const { APP_GUARD, BaseExceptionFilter } = require('@nestjs/core');
-    const { RequirePermission, RequireRole, RespoGuard, RespoModule } = require('@respo/http/nest');
-    const decorators = { requirePermission: RequirePermission, requireRole: RequireRole };
+    const { RespoGuard, RespoModule } = require('@respo/http/nest');
     // Nest's guard judges all demands at once, so here it runs after each step, and nowhere else.
     const steps = demands
       .filter(([name]) => name === 'step')
@@ -88,18 +115,14 @@ const nest = (platform) => ({
         { canActivate: (context) => (change(context.switchToHttp().getRequest()), true) },
         RespoGuard,
       ]);
-    const demanding = (target, key, descriptor) => {
-      for (const [name, ...rest] of demands.toReversed()) {
-        decorators[name]?.(...rest)(target, key, descriptor);
-      }
-    };
+    const demanding = decorating(demands, seen);
     @Controller()
     class Routes {
       @Get()
       @UseGuards(...steps)
       @demanding
-      get(@Req() request) {
-        return handle(seen, request);
+      get(@Req() request, ...accesses) {
+        return handle(seen, request, inOrder(accesses));
       }
     }
     class Filter extends BaseExceptionFilter {
@@ -119,12 +142,44 @@ const nest = (platform) => ({
   },
 });
 
+/** A GraphQL field, behind a route that answers with the status of the field's error. */
+export const graphql = {
+  async serve(options, demands, seen) {
+    const { APP_GUARD } = require('@nestjs/core');
+    const { Context, GraphQLSchemaHost, Query } = require('@nestjs/graphql');
+    const { RespoGuard, RespoModule } = require('@respo/http/nest');
+    const demanding = decorating(demands, seen);
+    class Queries {
+      @Query()
+      @demanding
+      field(@Context() { req }, ...accesses) {
+        return JSON.stringify(handle(seen, req, inOrder(accesses)));
+      }
+    }
+    const metadata = {
+      imports: [RespoModule.forRoot(options), graphqlModule({ typeDefs: 'type Query { field: String }' })],
+      providers: [Queries, { provide: APP_GUARD, useClass: RespoGuard }],
+    };
+    return listenNest(metadata, 'express', (app) =>
+      app.use(async (req, response) => {
+        const { schema } = app.get(GraphQLSchemaHost);
+        const { data, errors } = await require('graphql').graphql({ schema, source: '{ field }', contextValue: { req } });
+        if (!errors) return response.json(JSON.parse(data.field));
+        const error = errors[0].originalError;
+        if (!error.status) seen.errors.push(error);
+        response.status(error.status ?? 500).json({ detail: error.message });
+      }),
+    );
+  },
+};
+
 export const FRAMEWORKS = {
   'Express 5': express(require),
   'Express 4': express(requireLegacy),
   'Fastify preHandler': fastify('preHandler'),
   'Fastify onRequest': fastify('onRequest'),
-  'fetch on Hono': hono,
+  Hono: hono,
+  'fetch on Hono': fetchOnHono,
   'Nest on Express': nest('express'),
   'Nest on Fastify': nest('fastify'),
 };

@@ -67,7 +67,11 @@ export function rejection(promise) {
   );
 }
 
-export const headerOf = (request, name) => request.headers.get?.(name) ?? request.headers[name];
+/** A header of a request of any framework, or of Hono's context. */
+export function headerOf(request, name) {
+  const { headers } = request.headers ? request : request.req.raw;
+  return headers.get?.(name) ?? headers[name];
+}
 
 /** A `getUser` that believes the `x-roles` header, and the header that suits it. */
 export function userFromHeader(request) {

@@ -1,3 +1,4 @@
+import { Access } from '../../access.js';
 import { RespoClient } from '../../client.js';
 import { lookupOf, type RespoModel } from '../../model.js';
 import { unpack } from '../../packed-set.js';
@@ -11,31 +12,34 @@ export interface Explanation {
 
 /**
  * Says whether roles grant a permission, and how. A list of names is checked against the model; a client
- * is taken as stored, so its unknown names grant nothing and its former names count.
+ * is taken as stored, so its unknown names grant nothing and its former names count. An access is granted
+ * only what its limit leaves.
  * @example
  * const { granted, path } = explain(model, user.roles, 'user.update');
  */
 export function explain<Role extends string, Permission extends string>(
   model: RespoModel<Role, Permission>,
-  roles: readonly NoInfer<Role>[] | NoInfer<Role> | RespoClient,
+  roles: readonly NoInfer<Role>[] | NoInfer<Role> | RespoClient | Access,
   permission: NoInfer<Permission>,
 ): Explanation {
   const lookup = lookupOf(model);
   const { data } = lookup;
   const target = lookup.permission(permission);
+  if (roles instanceof Access && !Access.join(lookup, [roles]).can(permission)) {
+    return { granted: false, path: [] };
+  }
   const held =
-    roles instanceof RespoClient
+    roles instanceof RespoClient || roles instanceof Access
       ? lookup.resolve(roles.roles)
       : [roles].flat().map((role) => lookup.role(role));
 
   // One graph, in which the permissions are numbered after the roles.
   const first = data.roles.length;
-  const principles = new Map(data.principles);
-  const permissionsIn = (set = ''): number[] => unpack(set).map((index) => first + index);
+  const nodesOf = (permissions: number[]): number[] => permissions.map((index) => first + index);
   const stepsFrom = (node: number): number[] =>
     node < first
-      ? permissionsIn(data.ownGrants[node]).concat(unpack(data.includes[node]!))
-      : permissionsIn(principles.get(node - first));
+      ? nodesOf(unpack(data.ownGrants[node]!)).concat(unpack(data.includes[node]!))
+      : nodesOf(lookup.impliedBy(node - first));
 
   // A map is visited in the order of insertion, which makes it the queue of a breadth-first search.
   const cameFrom = new Map<number, number | undefined>();

@@ -1,5 +1,5 @@
 // Whether the guard of a demand is still there when Nest has built the class.
-import type { Demand } from '../../demand.js';
+import type { Demand } from '../../gate/demand.js';
 import { usageError } from '../../usage.js';
 import { RespoDemandGuard } from '../guard.js';
 import { guardsOn } from '../internals.js';

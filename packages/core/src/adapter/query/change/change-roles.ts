@@ -1,6 +1,6 @@
 import { RespoClient } from '../../../client.js';
 import { RespoError } from '../../../errors.js';
-import type { RespoModel } from '../../../model.js';
+import { actorOf, type RespoModel } from '../../../model.js';
 import { roleCondition } from '../conditions.js';
 import { queued } from '../queue.js';
 import { isOneOf, textLiteral } from '../sql.js';
@@ -32,7 +32,7 @@ export async function changeRolesIn(
   call: ChangeCall,
 ): Promise<ChangedRoles | undefined> {
   const { where, model, options, adapterKeys = ['column'] } = call;
-  const terms = readTerms(options, adapterKeys);
+  const terms = readTerms(options, adapterKeys, model);
   const request = { ...terms, where, model, change: readChange(call.change) };
   // SQLite needs no transaction, since the write has the other rows as its conditions.
   if (table.dialect === 'sqlite') return run(table, request, false);
@@ -90,7 +90,7 @@ async function decide(
   request: Request,
 ): Promise<ChangedRoles | undefined> {
   const { change, model, by } = request;
-  const actor = by && RespoClient.union(by, row?.cell);
+  const actor = by && row ? actorOf([...by.roles, row.cell].join(), model) : by;
   if (actor) requireAssigner(actor, model);
   if (!target) return undefined;
   const outcome = outcomeOf(target.cell, change, model);

@@ -1,5 +1,7 @@
-import { RespoClient } from '../../../client.js';
+import { Access } from '../../../access.js';
+import type { Roles } from '../../../cell.js';
 import { RespoError, show } from '../../../errors.js';
+import { actorOf, type RespoModel } from '../../../model.js';
 import type { ColumnOption } from '../../column/choose-column.js';
 
 /** A role of the model, or a plain `string` from outside. A misspelt literal does not compile. */
@@ -23,8 +25,11 @@ export type RolesChange<Role extends string = string, Name extends string = Role
 export interface ChangeOptions<Where, Role extends string = string> extends ColumnOption {
   /** The actor's own row in this table. It is read under the same locks as the row to change. */
   readonly byRow?: Where;
-  /** Roles that the actor has elsewhere. Written out as `undefined`, it is an actor with no roles. */
-  readonly by?: RespoClient | string | readonly string[] | null | undefined;
+  /**
+   * The actor's access, or roles that they have elsewhere; beside `byRow`, only roles. Written out as
+   * `undefined`, it is an actor with no roles.
+   */
+  readonly by?: Access | Roles;
   /** Refuses a change that takes `role` from its last holder `among` these rows. */
   readonly keep?: { readonly role: Role; readonly among: Where | 'all' };
 }
@@ -39,8 +44,8 @@ export interface ParsedChange {
 
 /** The options of a call, of the right shape. */
 export interface Terms {
-  /** The actor's roles from outside the table. Absent if there is no actor. */
-  readonly by?: RespoClient;
+  /** The actor, without the roles of their row. Absent if there is none. */
+  readonly by?: Access;
   readonly byRow?: { readonly where: unknown };
   readonly keep?: { readonly role: string; readonly among: unknown };
 }
@@ -50,10 +55,8 @@ const CHANGE_KEYS = ['add', 'remove', 'set'] as const;
 /** Copies a change, which may be a request's body, or throws for what is wrong with its shape. */
 export function readChange(change: unknown): ParsedChange {
   const refuse = (problem: string): never => {
-    throw new RespoError(
-      'ERR_RESPO_INVALID_VALUE',
-      `A change of roles is { add, remove } or { set }, each an array of names. This one ${problem}.`,
-    );
+    const message = `A change of roles is { add, remove } or { set }, each an array of names. This one ${problem}.`;
+    throw new RespoError('ERR_RESPO_INVALID_VALUE', message, { status: 400 });
   };
   const fields = fieldsOf(change, CHANGE_KEYS, refuse);
   const [add, remove, set] = CHANGE_KEYS.map((key) => {
@@ -71,7 +74,7 @@ export function readChange(change: unknown): ParsedChange {
 }
 
 /** Reads a call's options, and refuses any that it does not know: a misspelt one would turn a check off. */
-export function readTerms(options: unknown, adapterKeys: readonly string[]): Terms {
+export function readTerms(options: unknown, adapterKeys: readonly string[], model: RespoModel): Terms {
   const keys = ['byRow', 'by', 'keep', ...adapterKeys];
   const refuser =
     (subject: string, shape: string) =>
@@ -85,8 +88,15 @@ export function readTerms(options: unknown, adapterKeys: readonly string[]): Ter
   );
   const { by, byRow, keep } = given;
   if (keep !== undefined) fieldsOf(keep, ['role', 'among'], refuser('"keep"', 'role, among'));
+  if (by instanceof Access && 'byRow' in given) {
+    throw new RespoError(
+      'ERR_RESPO_USAGE',
+      'Beside "byRow", "by" takes no access: its roles were read earlier, and would undo a demotion. ' +
+        'Leave it out, and keep API keys from this call with requireUser or access.isLimited.',
+    );
+  }
   return {
-    ...(('by' in given || 'byRow' in given) && { by: RespoClient.union(by) }),
+    ...(('by' in given || 'byRow' in given) && { by: actorOf(by, model) }),
     ...('byRow' in given && { byRow: { where: byRow } }),
     ...(keep && { keep: { role: keep.role, among: keep.among } }),
   };

@@ -1,5 +1,5 @@
+import type { Access } from '../../../access.js';
 import { splitCell } from '../../../cell.js';
-import type { RespoClient } from '../../../client.js';
 import { RespoError, show } from '../../../errors.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import { merge } from '../../column/merge.js';
@@ -35,9 +35,10 @@ export function outcomeOf(cell: string, change: ParsedChange, model: RespoModel)
 }
 
 /** Throws for an actor who can assign nothing, before anything tells them what a row holds. */
-export function requireAssigner(actor: RespoClient, model: RespoModel): void {
-  if (model.roles.some((role) => actor.canAssign(role, model))) return;
-  const hint = lookupOf(model).data.assigns ? '' : ' No role in the policy has "assigns".';
+export function requireAssigner(actor: Access, model: RespoModel): void {
+  if (actor.canChange([])) return;
+  let hint = lookupOf(model).data.assigns ? '' : ' No role in the policy has "assigns".';
+  if (actor.isLimited) hint = ' An access that is limited by scopes never can.';
   throw new RespoError('ERR_RESPO_NOT_ALLOWED', `The actor cannot assign any role.${hint}`);
 }
 
@@ -45,25 +46,23 @@ export function requireAssigner(actor: RespoClient, model: RespoModel): void {
 export function judge(
   change: ParsedChange,
   { before, after, added }: ChangedRoles,
-  actor: RespoClient | undefined,
+  actor: Access | undefined,
   model: RespoModel,
 ): void {
   const lookup = lookupOf(model);
   const held = currentNames(before, model);
   const unwanted = currentNames(change.remove, model);
   // As in `removeRole` and `addRole`: a former name will do to take a role away, and not to give it.
-  for (const name of unwanted) if (!held.has(name)) lookup.role(name);
+  for (const name of unwanted) if (!held.has(name)) lookup.checkRequested(name, actor);
   for (const name of change.add) {
-    if (!held.has(lookup.current(name))) lookup.role(name);
+    if (!held.has(lookup.current(name))) lookup.checkRequested(name, actor);
     if (!unwanted.has(lookup.current(name))) continue;
-    throw new RespoError(
-      'ERR_RESPO_INVALID_VALUE',
-      `A change of roles cannot both add and remove ${show(name)}.`,
-    );
+    const message = `A change of roles cannot both add and remove ${show(name)}.`;
+    throw new RespoError('ERR_RESPO_INVALID_VALUE', message, { status: 400 });
   }
 
   for (const role of [...held, ...added]) {
-    if (!actor || !lookup.isRole(role) || actor.canAssign(role, model)) continue;
+    if (!actor || !lookup.isRole(role) || actor.canAssign(role)) continue;
     const reach = held.has(role) ? ', and so cannot change the roles of somebody who has it' : '';
     throw new RespoError('ERR_RESPO_NOT_ALLOWED', `The actor cannot assign "${role}"${reach}.`);
   }

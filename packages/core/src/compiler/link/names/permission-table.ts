@@ -1,5 +1,5 @@
-import { countBefore } from '../../../count-before.js';
 import { CLASSIC_PERMISSION } from '../../../names.js';
+import { spanOf } from '../../../sorted-names.js';
 import type { Span } from '../../bitmap.js';
 import type { Report } from '../../report.js';
 import type { Text } from '../../tree.js';
@@ -89,10 +89,4 @@ export class PermissionTable {
 /** The `<collection>.all` that a permission brings with it, if it brings one. */
 export function allOf(permission: string): string | undefined {
   return CLASSIC_PERMISSION.test(permission) ? permission.replace(/\..*/, '.all') : undefined;
-}
-
-/** Where the names that start with `prefix` lie in a sorted list. */
-export function spanOf(names: readonly string[], prefix: string): Span {
-  // No character of a name sorts after "~".
-  return { start: countBefore(names, prefix), end: countBefore(names, `${prefix}~`) };
 }

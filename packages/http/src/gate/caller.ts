@@ -1,9 +1,9 @@
-import { RespoClient } from '@respo/core';
-import { isPending } from './awaitable.js';
-import type { Denial } from './denial.js';
-import type { CommonOptions, Found } from './options.js';
-import { isInvalidToken } from './token/invalid-token.js';
-import { usageError } from './usage.js';
+import { Access } from '@respo/core';
+import { attempt, isPending } from '../awaitable.js';
+import type { Denial } from '../denial.js';
+import type { CommonOptions, Found } from '../options.js';
+import { isInvalidToken } from '../token/invalid-token.js';
+import { usageError } from '../usage.js';
 
 /** What a guard reads of a framework's options. */
 export interface CallerOptions<User> extends CommonOptions<User, string, string> {
@@ -15,7 +15,11 @@ export interface Caller<User> {
   readonly user?: User;
   /** What `getRoles` answered, if there is one. */
   readonly roles?: unknown;
+  /** What `getScopes` answered, if there is one. */
+  readonly scopes?: unknown;
   readonly denial?: Denial<User>;
+  /** The access that each guard has judged, by the key of its `in`. */
+  readonly judged: Map<string, Access>;
 }
 
 /** What a request keeps. It names that request, since a copy of one may have other headers. */
@@ -26,8 +30,6 @@ interface Memo<User> {
 
 type Source<User> = Pick<CallerOptions<User>, 'getUser' | 'getRoles'>;
 type Carrier<User> = { user?: unknown } & Record<symbol, Memo<User> | undefined>;
-
-const NOBODY: Caller<never> = {};
 
 /** Asks `getUser` who sent a request, keeps the answer with it, and sets `request.user`. */
 export class Callers<User extends object> {
@@ -81,9 +83,9 @@ export class Callers<User extends object> {
     return caller;
   }
 
-  /** A caller's roles. `user.roles` is read for each check, since other code may have changed it. */
-  rolesOf(caller: Caller<User>): unknown {
-    return 'roles' in caller ? caller.roles : (caller.user as { roles?: unknown }).roles;
+  /** Makes the next guard ask anew. */
+  forget(request: object): void {
+    (request as Carrier<User>)[this.#slot] = undefined;
   }
 
   #keep(request: Carrier<User>, caller: Caller<User>): Caller<User> {
@@ -98,43 +100,48 @@ export class Callers<User extends object> {
     user: User | null | undefined | false,
     source: Source<User>,
   ): Memo<User>['caller'] {
-    if (!user) return this.#keep(request, NOBODY);
+    if (!user) return this.#keep(request, { judged: new Map() });
     // An empty list of rows, or an error that was caught and returned, must not count as signed in.
     if (typeof user !== 'object' || Array.isArray(user) || user instanceof Error) {
       throw usageError('getUser must return one user, as an object, or nothing.');
     }
-    if (!source.getRoles) return this.#keep(request, { user });
-    try {
-      const roles = source.getRoles(user);
-      if (!isPending(roles)) return this.#keep(request, { user, roles });
-      return Promise.resolve(roles).then(
-        (known) => this.#keep(request, { user, roles: known }),
-        (error) => this.#refuse(request, error),
-      );
-    } catch (error) {
-      return this.#refuse(request, error);
+    if (user instanceof Access) {
+      throw usageError('getUser must return a user. As one, an access would lose its limit: return it from getRoles.');
     }
+    const { getRoles } = source;
+    const { getScopes } = this.#options;
+    if (!getRoles && !getScopes) return this.#keep(request, { user, judged: new Map() });
+
+    const keep = ([roles, scopes]: unknown[]): Caller<User> =>
+      this.#keep(request, { user, judged: new Map(), ...(getRoles && { roles }), ...(getScopes && { scopes }) });
+    const answers = [
+      attempt(() => getRoles?.call(source, user)),
+      attempt(() => getScopes?.call(this.#options, user)),
+    ];
+    if (!answers.some(isPending)) return keep(answers);
+    return Promise.all(answers).then(keep, (error) => this.#refuse(request, error));
   }
 
   /** Turns a bad token into a denial, and throws any other error on. */
   #refuse(request: Carrier<User>, error: unknown): Caller<User> {
     if (!isInvalidToken(error)) throw error;
     const { message: detail, cause } = error;
-    return this.#keep(request, { denial: { status: 401, reason: 'invalid_token', detail, cause } });
+    const denial = { status: 401, reason: 'invalid_token', detail, cause } as const;
+    return this.#keep(request, { denial, judged: new Map() });
   }
 }
 
-/** The clients for roles that the application handed over. It throws if they are of another type. */
-export function clientsOf(roles: unknown): RespoClient[] {
-  if (typeof roles === 'string') return [new RespoClient(roles)];
-  if (!Array.isArray(roles)) {
-    return [roles instanceof RespoClient ? roles : new RespoClient(roles as string)];
-  }
-  // One for each entry. Joined, they would be a new string to look up for each request.
-  const clients = [];
-  for (const entry of roles as unknown[]) {
-    // A provider's list has other groups too. One with a comma must not be read as two roles.
-    if (typeof entry === 'string' && !entry.includes(',')) clients.push(new RespoClient(entry));
-  }
-  return clients;
+/** A user's own roles. `user.roles` is read for each check, since other code may have changed it. */
+export function rolesOf(caller: Caller<object>): unknown {
+  return 'roles' in caller ? caller.roles : (caller.user as { roles?: unknown }).roles;
+}
+
+/**
+ * The same if they are an access, whose limit holds even where its roles do not count. It runs no getter,
+ * which could load a relation for nothing.
+ */
+export function accessAmong(caller: Caller<object>): Access | undefined {
+  const roles: unknown =
+    'roles' in caller ? caller.roles : Object.getOwnPropertyDescriptor(caller.user, 'roles')?.value;
+  return roles instanceof Access ? roles : undefined;
 }

@@ -9,3 +9,9 @@ export function countBefore(names: readonly string[], text: string): number {
   }
   return low;
 }
+
+/** Where the names that start with `prefix` lie in a sorted list. */
+export function spanOf(names: readonly string[], prefix: string): { start: number; end: number } {
+  // No character of a name sorts after "~".
+  return { start: countBefore(names, prefix), end: countBefore(names, `${prefix}~`) };
+}
