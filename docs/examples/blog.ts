@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { RespoClient, RespoError } from '@respo/core';
+import { RespoClient } from '@respo/core';
 import { loadRespoModel } from '@respo/core/node';
 import { bearer } from '@respo/http/bearer';
 import { createGuards } from '@respo/http/express';
@@ -33,7 +33,7 @@ function createApp(dataSource: DataSource): Express {
   const posts = dataSource.getRepository(Post);
   const postId = (request: Request) => Number(request.params.id) || 0;
 
-  const { requirePermission, requireRole, userOf } = createGuards({
+  const { requirePermission, requireRole, userOf, accessOf } = createGuards({
     model,
     getUser: bearer({ key, loadUser: ({ sub }) => (sub ? users.findOneBy({ name: sub }) : null) }),
     anonymous: ['default'],
@@ -51,30 +51,20 @@ function createApp(dataSource: DataSource): Express {
     response.status(201).json(post);
   });
 
-  app.put(
-    '/posts/:id',
-    requirePermission('post.update', {
-      orOwner: (request, user) => posts.existsBy({ id: postId(request), author: user.name }),
-    }),
-    readText,
-    async (request, response) => {
-      const { affected } = await posts.update(postId(request), { text: request.body ?? '' });
-      response.sendStatus(affected ? 204 : 404);
-    },
-  );
+  app.put('/posts/:id', requirePermission('post.create'), readText, async (request, response) => {
+    const isOwn = await posts.existsBy({ id: postId(request), author: userOf(request).name });
+    if (!isOwn) accessOf(request).require('post.update');
+    const { affected } = await posts.update(postId(request), { text: request.body ?? '' });
+    response.sendStatus(affected ? 204 : 404);
+  });
 
   async function changeRole(request: Request<{ name: string; role: string }>, response: Response) {
     const { name, role } = request.params;
     const user = await users.findOneBy({ name });
     if (!user || !model.isRole(role)) return response.sendStatus(404);
-    try {
-      if (request.method === 'PUT') user.roles.addRole(role, model);
-      else user.roles.removeRole(role, model);
-      return response.json(await users.save(user));
-    } catch (error) {
-      if (!(error instanceof RespoError) || error.code !== 'ERR_RESPO_CONSTRAINT') throw error;
-      return response.status(409).json({ detail: error.message });
-    }
+    if (request.method === 'PUT') user.roles.addRole(role, model);
+    else user.roles.removeRole(role, model);
+    return response.json(await users.save(user));
   }
   app
     .route('/users/:name/roles/:role')

@@ -1,10 +1,11 @@
-// Compiles a policy, and plays one short story through TypeORM, Sequelize and Drizzle.
+// Compiles a policy, and plays one short story through TypeORM, Sequelize and Drizzle, and one about an API key.
 // npm start [-- FILE]
 import { join, resolve } from 'node:path';
 import { RespoError } from '@respo/core';
 import { loadRespoModel } from '@respo/core/node';
 import { withDatabase } from './first-day/database';
 import { withDrizzle } from './first-day/drizzle';
+import { withKey } from './first-day/key';
 import { withSequelize } from './first-day/sequelize';
 import { castFrom, Narrator } from './first-day/story';
 import { withTypeorm } from './first-day/typeorm';
@@ -23,6 +24,8 @@ async function main(file: string): Promise<void> {
       await play(url, cast, new Narrator(cast));
     }
   });
+  console.log('\nAn API key');
+  withKey(cast, new Narrator(cast));
   console.log('\nThe code is in docs/examples/first-day. For your own policy: npm start -- FILE');
 }
 

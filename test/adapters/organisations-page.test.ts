@@ -34,6 +34,8 @@ describe(`docs/organisations.md, on TypeORM ${VERSION}`, () => {
     dataSource.setOptions({ entities: [...dataSource.options.entities, ...recipes] });
     await (await dataSource.initialize()).synchronize();
     const { app } = sample('app');
+    // Express would print each refusal.
+    app.set('env', 'test');
     // A route whose author has misspelt the parameter.
     const guard = sample('guards').requirePermission('project.read', { in: 'org' });
     app.get('/teams/:teamId', guard, (_request, response) => response.json('secret'));
@@ -58,7 +60,9 @@ describe(`docs/organisations.md, on TypeORM ${VERSION}`, () => {
       },
       body: JSON.stringify(body),
     });
-    return { status: response.status, body: await response.json().catch(() => undefined) };
+    const isJson = response.headers.get('content-type')?.includes('json');
+    const text = await response.text();
+    return { status: response.status, body: isJson && text ? JSON.parse(text) : text };
   }
   const status = async (...request) => (await ask(...request)).status;
   const members = async () =>
@@ -139,7 +143,7 @@ describe(`docs/organisations.md, on TypeORM ${VERSION}`, () => {
     for (const body of [undefined, [], { roles: [] }, { set: 'admin' }, { add: ['root'] }]) {
       const answer = await ask('olga', 'PATCH /orgs/1/members/3', body);
       expect(answer.status).to.equal(400);
-      expect(answer.body.detail).to.match(/This one |Unknown role "root"/);
+      expect(answer.body).to.match(/This one |Unknown role &quot;root&quot;/);
     }
     for (const body of [undefined, { userId: 7 }, { userId: 7, roles: ['member,owner'] }]) {
       expect(await status('adam', 'POST /orgs/1/invitations', body)).to.equal(400);

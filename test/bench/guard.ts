@@ -15,7 +15,8 @@ const quick = process.argv.includes('--quick');
 const [ROUNDS, REQUESTS] = quick ? [2, 1000] : [101, 5000];
 
 const model = compilePolicy(readFileSync(join(__dirname, '../../docs/examples/respo.yml')));
-const guard = (getUser) => createGuards({ model, getUser }).requirePermission('post.create');
+const guard = (getUser, getScopes) =>
+  createGuards({ model, getUser, getScopes }).requirePermission('post.create');
 
 // Each request gets a user of its own, as it would from a session or a database.
 const HOOKS = {
@@ -24,6 +25,10 @@ const HOOKS = {
   'guard, roles as a client': guard(() => ({ roles: new RespoClient('auditor,pro_user') })),
   'guard, roles as a string': guard(() => ({ roles: 'auditor,pro_user' })),
   'guard, async getUser': guard(async () => ({ roles: ['auditor', 'pro_user'] })),
+  'guard, a key with scopes': guard(
+    () => ({ roles: 'auditor,pro_user', scopes: ['post.*', 'user.read_all'] }),
+    (user) => user.scopes,
+  ),
 };
 const NAMES = Object.keys(HOOKS);
 

@@ -34,7 +34,7 @@ describe('docs/api.md, against the API report', () => {
   const core = reportOf('@respo/core');
   const section = (heading) => sections.find((each) => headingOf(each) === heading);
 
-  for (const name of ['RespoModel', 'RespoClient']) {
+  for (const name of ['RespoModel', 'Access', 'RespoClient']) {
     it(`lists exactly the members of ${name}`, () => {
       const [body] = new RegExp(`^export class ${name}[^]*?^}`, 'm').exec(core);
       const members = captures(body, /^ {4}(?:static |readonly |get )*(?!constructor)(\w+)[(<:]/gm);

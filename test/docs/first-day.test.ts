@@ -8,7 +8,7 @@ import { ROOT } from './pages';
 import { typeErrors } from './type-check';
 
 describe('npm start [slow]', () => {
-  let folder;
+  let folder, key;
   before(() => (folder = mkdtempSync(join(tmpdir(), 'respo-start-'))));
   after(() => rmSync(folder, { recursive: true }));
 
@@ -19,7 +19,7 @@ describe('npm start [slow]', () => {
       encoding: 'utf8',
     });
 
-  /** The lines that each ORM prints. They must be the same, but for Drizzle's refusal. */
+  /** The lines that each ORM prints. They must be the same, but for Drizzle's refusal. Those on the key go to `key`. */
   function storyOf(...args) {
     const { status, stdout, stderr } = start(...args);
     expect({ status, stderr }).to.deep.equal({ status: 0, stderr: '' });
@@ -28,6 +28,7 @@ describe('npm start [slow]', () => {
     );
     expect(drizzle.splice(-4, 1)[0]).to.include('is refused (ERR_RESPO_UNSAFE_SAVE)');
     expect([sequelize, drizzle]).to.deep.equal([typeorm, typeorm]);
+    key = /^An API key\n((?: {2}.*\n)+)/m.exec(stdout)[1].match(/(?<=^.{10}).*/gm);
     return typeorm;
   }
 
@@ -35,7 +36,7 @@ describe('npm start [slow]', () => {
     expect(typeErrors([join(ROOT, 'docs/examples/first-day.ts')])).to.deep.equal([]);
   });
 
-  it('shows the stored roles, a yes, a no, a filter and a stale save, through each ORM', () => {
+  it('shows the stored roles, a yes, a no, a filter and a stale save, through each ORM, and a key', () => {
     expect(storyOf()).to.deep.equal([
       "ada's roles are one text column, which holds 'default,admin'.",
       'That allows post.create, post.read, post.update, user.all, user.read_all, user.read_basic, user.update.',
@@ -48,6 +49,13 @@ describe('npm start [slow]', () => {
       'The stale copy gets a new email, and is saved.',
       "The row has ada@example.com and 'default': admin is not back.",
       'May ada post.create? No.',
+    ]);
+    expect(key).to.deep.equal([
+      "ada's key has the scope post.create, which leaves it 1 of her 7 permissions.",
+      'May the key post.create? Yes.',
+      'May ada post.read? Yes. May the key? No.',
+      'ada loses admin, and the key keeps its scope.',
+      'May the key post.create? No.',
     ]);
   });
 
@@ -107,6 +115,7 @@ describe('npm start [slow]', () => {
         const [, permission] = /May ada (.*)\? Yes\.\nMay bob \1\? No\./.exec(story);
         expect(ada).to.include(permission);
         expect(bob).not.to.include(permission);
+        expect(key.join().match(/Yes|No(?=\.)/g)).to.deep.equal(['Yes', 'Yes', 'No', 'No']);
       });
   });
 });

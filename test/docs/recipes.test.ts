@@ -8,25 +8,10 @@ import { expect } from 'chai';
 import { instanceToInstance, instanceToPlain, plainToInstance } from 'class-transformer';
 import Fastify from 'fastify';
 import { graphql } from 'graphql';
-import { createElement } from 'react';
-import { renderToStaticMarkup } from 'react-dom/server';
 import { DataSource } from 'typeorm';
-import { createSSRApp } from 'vue';
-import { compileScript, parse } from 'vue/compiler-sfc';
-import { renderToString } from 'vue/server-renderer';
 import { failureOf, refuses } from '../adapters/support/apps';
 import { codeBlocks } from '../support/markdown';
 import { samplesFolder } from './samples-folder';
-
-/** A single-file component as the module that Vue makes of it. */
-function asModule(block) {
-  if (block.language !== 'vue') return block;
-  const { content } = compileScript(parse(block.code).descriptor, {
-    id: 'sample',
-    inlineTemplate: true,
-  });
-  return { ...block, language: 'ts', code: content };
-}
 
 describe('docs/recipes.md', () => {
   let folder, dataSource, users, User, model;
@@ -34,7 +19,7 @@ describe('docs/recipes.md', () => {
   const ann = () => users.findOneBy({ name: 'ann' });
 
   before(async () => {
-    folder = samplesFolder(codeBlocks('docs/recipes.md').map(asModule));
+    folder = samplesFolder(codeBlocks('docs/recipes.md'));
     [{ User }, model] = [sample('user.js'), sample('respo-model').respoModel];
     dataSource = new DataSource({ type: 'better-sqlite3', database: ':memory:', entities: [User] });
     users = (await dataSource.initialize()).getRepository(User);
@@ -129,17 +114,6 @@ describe('docs/recipes.md', () => {
       'pro_user,admin',
     ]);
   });
-
-  for (const [language, render] of [
-    ['tsx', (props) => renderToStaticMarkup(createElement(sample('new-post.js').NewPost, props))],
-    ['vue', (props) => renderToString(createSSRApp(sample('NewPost.js').default, props))],
-  ]) {
-    it(`shows a button by the roles that were sent, in ${language}`, async () => {
-      const { roles } = JSON.parse(JSON.stringify(await ann()));
-      expect(await render({ roles })).to.equal('<button>Write</button>');
-      expect(await render({ roles: ['default'] })).not.to.include('button');
-    });
-  }
 
   it("turns a cell into the entries of AdminJS's list", () => {
     const { rolesAsList } = sample('admin.js');

@@ -205,5 +205,7 @@ export function scopesFor(policy) {
 
 /** The permissions that scopes name: those of a role that lists them. */
 export function naiveScopes(policy, permissions) {
-  return naiveModel({ ...policy, roles: [{ name: 'a key', permissions }] }).permissionsOf(['a key']);
+  return naiveModel({ ...policy, roles: [{ name: 'a key', permissions }] }).permissionsOf([
+    'a key',
+  ]);
 }

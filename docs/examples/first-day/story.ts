@@ -1,5 +1,5 @@
 // Who is in the story, and what is printed of it. It knows no role by name, so any policy will do.
-import { RespoClient, RespoError, type RespoModel } from '@respo/core';
+import { RespoClient, RespoError, type Access, type RespoModel } from '@respo/core';
 
 /** bob has the `basic` roles. ada has `role` too, which alone gives her `permission`. */
 export interface Cast {
@@ -44,7 +44,7 @@ export class Narrator {
   }
 
   checked(name: string, isAllowed: boolean): void {
-    say('Check', `May ${name} ${this.cast.permission}? ${isAllowed ? 'Yes' : 'No'}.`);
+    say('Check', `May ${name} ${this.cast.permission}? ${yesOrNo(isAllowed)}.`);
   }
 
   filtered(users: { name: string }[]): void {
@@ -76,6 +76,20 @@ export class Narrator {
       `The row has ${row.email} and '${row.roles}': ${role} is ${isBack ? 'back' : 'not back'}.`,
     );
   }
+
+  limited(key: Access, owner: Access): void {
+    const share = `${key.permissions.length} of her ${owner.permissions.length} permissions`;
+    say('Limit', `ada's key has the scope ${this.cast.permission}, which leaves it ${share}.`);
+  }
+
+  compared(permission: string, owner: boolean, key: boolean): void {
+    say('Check', `May ada ${permission}? ${yesOrNo(owner)}. May the key? ${yesOrNo(key)}.`);
+  }
+
+  demoted(): void {
+    say('Revoke', `ada loses ${this.cast.role}, and the key keeps its scope.`);
+  }
 }
 
+const yesOrNo = (isAllowed: boolean) => (isAllowed ? 'Yes' : 'No');
 const say = (step: string, text: string) => console.log(`  ${step.padEnd(8)}${text}`);

@@ -172,9 +172,14 @@ function namesIn(roles: unknown): string {
 
 function listOf(permissions: string | readonly string[]): string[] {
   // The spread fills a hole, which `filter` would pass over.
-  const names = Array.isArray(permissions) ? [...(permissions as string[])] : [permissions as string];
+  const names = Array.isArray(permissions)
+    ? [...(permissions as string[])]
+    : [permissions as string];
   if (names.length > 0) return names;
-  throw new RespoError('ERR_RESPO_USAGE', 'A check needs at least one permission; the list is empty.');
+  throw new RespoError(
+    'ERR_RESPO_USAGE',
+    'A check needs at least one permission; the list is empty.',
+  );
 }
 
 function scopesIn(scopes: unknown): string[] {

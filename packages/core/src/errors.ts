@@ -64,7 +64,11 @@ export class RespoError extends Error {
   }
 
   /** `status` makes a refusal of an error whose code does not. */
-  constructor(code: RespoErrorCode, message: string, options?: { cause?: unknown; status?: 400 | 401 }) {
+  constructor(
+    code: RespoErrorCode,
+    message: string,
+    options?: { cause?: unknown; status?: 400 | 401 },
+  ) {
     super(message, options);
     this.code = code;
     const status = STATUSES[code] ?? options?.status;

@@ -41,7 +41,9 @@ function thrownBy(work) {
 
 describe('model.access', () => {
   it('takes roles in any number and form, and lists the known ones under their present names', () => {
-    const access = model.access(new RespoClient('boss'), ' member,ghost', null, undefined, ['admin']);
+    const access = model.access(new RespoClient('boss'), ' member,ghost', null, undefined, [
+      'admin',
+    ]);
     expect(access.roles).to.eql(['admin', 'member']);
     expect(model.access().toJSON()).to.eql({ roles: [], permissions: [] });
     expect(model.access(structuredClone(new RespoClient('billing'))).roles).to.eql(['billing']);
@@ -67,7 +69,10 @@ describe('model.access', () => {
     for (const name of ['roles', 'permissions', 'isLimited']) {
       expect(Reflect.set(limited, name, undefined)).to.equal(false);
     }
-    expect(access.toJSON()).to.eql({ roles: ['member'], permissions: ['post.read', 'post.update'] });
+    expect(access.toJSON()).to.eql({
+      roles: ['member'],
+      permissions: ['post.read', 'post.update'],
+    });
     expect([limited.permissions, limited.isLimited]).to.eql([['post.read'], true]);
   });
 
@@ -116,7 +121,16 @@ describe('limitTo', () => {
   });
 
   it('reads nothing as a wildcard that a policy would not', () => {
-    const scopes = ['post*', 'post.r*', '*.read', '**', ' *', '.*', 'post.', 'post.read,post.update'];
+    const scopes = [
+      'post*',
+      'post.r*',
+      '*.read',
+      '**',
+      ' *',
+      '.*',
+      'post.',
+      'post.read,post.update',
+    ];
     const access = admin.limitTo([...scopes, 'admin', 'POST.READ', '__proto__', '']);
     expect([access.permissions, access.isLimited]).to.eql([[], true]);
   });
@@ -132,7 +146,9 @@ describe('limitTo', () => {
 
 describe('an access as an actor', () => {
   it('gives roles through `by`, unless it is limited', () => {
-    expect(RespoClient.of(['member'], model, { by: admin.limitTo(['*']) }).roles).to.eql(['member']);
+    expect(RespoClient.of(['member'], model, { by: admin.limitTo(['*']) }).roles).to.eql([
+      'member',
+    ]);
     refusal('NOT_ALLOWED', () => RespoClient.of(['owner'], model, { by: admin }));
     for (const by of [key, admin.limitTo(model.permissions)]) {
       refusal('NOT_ALLOWED', () => RespoClient.of(['member'], model, { by }));
@@ -260,7 +276,10 @@ describe('the status of an error', () => {
     ]) {
       const error = thrownBy(work);
       expect(error).to.be.instanceOf(RespoError);
-      expect(FIELDS.filter((field) => field in error), error.message).to.eql([]);
+      expect(
+        FIELDS.filter((field) => field in error),
+        error.message,
+      ).to.eql([]);
     }
   });
 });
@@ -295,7 +314,10 @@ describe('an access, against a naive reference', () => {
         expect(access.isLimited).to.equal(isLimited);
         expect(naive.permissions.filter((name) => access.can(name))).to.eql(permissions);
         const has = (name) => permissions.includes(name);
-        expect([access.can(asked), access.canAny(asked)]).to.eql([asked.every(has), asked.some(has)]);
+        expect([access.can(asked), access.canAny(asked)]).to.eql([
+          asked.every(has),
+          asked.some(has),
+        ]);
         const client = new RespoClient(has(asked[0]) ? names : []);
         expect(explain(compiled, access, asked[0])).to.eql(explain(compiled, client, asked[0]));
 

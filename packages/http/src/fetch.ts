@@ -3,7 +3,16 @@ import { ANY_USER, type Demand, type Needs } from './gate/demand.js';
 import { challengeOf, isResponse, PROBLEM_TYPE, problemOf, type Denial } from './denial.js';
 import { Gate } from './gate/gate.js';
 import { withNeeds, type WithNeeds } from './guards.js';
-import type { AccessOf, AnyOption, CommonOptions, Found, InOption, Names, RolesFinder, UserOf } from './options.js';
+import type {
+  AccessOf,
+  AnyOption,
+  CommonOptions,
+  Found,
+  InOption,
+  Names,
+  RolesFinder,
+  UserOf,
+} from './options.js';
 import { usageError } from './usage.js';
 
 export type { Denial, Needs };
@@ -44,10 +53,12 @@ type Handler<User, Rest extends unknown[], Incoming> = ((
   // The kind of request may name a `user` too, which must then be what the guard gives.
   (Incoming extends { user: infer Named } ? ([User] extends [Named] ? unknown : never) : unknown);
 
-type Guarded<Rest extends unknown[], Incoming = Request> = WithNeeds<(
-  request: 'user' extends keyof Incoming ? Omit<Incoming, 'user'> : Incoming,
-  ...rest: Rest
-) => Promise<Response>>;
+type Guarded<Rest extends unknown[], Incoming = Request> = WithNeeds<
+  (
+    request: 'user' extends keyof Incoming ? Omit<Incoming, 'user'> : Incoming,
+    ...rest: Rest
+  ) => Promise<Response>
+>;
 
 interface Wrapper<Name extends string, User, Visitor, In extends string, More = unknown> {
   <Rest extends unknown[], Incoming extends Request = Request>(

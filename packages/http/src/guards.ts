@@ -32,7 +32,12 @@ export interface MiddlewareGuards<
 }
 
 /** The guards of a framework, from its middleware for one demand. The names get their types from the caller. */
-export function guardsOf<User extends object, Guard extends (...values: never[]) => unknown, Role extends string, Permission extends string>(
+export function guardsOf<
+  User extends object,
+  Guard extends (...values: never[]) => unknown,
+  Role extends string,
+  Permission extends string,
+>(
   gate: Gate<User>,
   middlewareFor: (demand: Demand) => Guard,
 ): MiddlewareGuards<Guard, object, unknown, User, Role, Permission, string> {

@@ -39,7 +39,15 @@ export type Guards<
   Role extends string = string,
   Permission extends string = string,
   In extends string = never,
-> = MiddlewareGuards<MiddlewareHandler, Context, DemandOptions<User, In>, User, Role, Permission, In>;
+> = MiddlewareGuards<
+  MiddlewareHandler,
+  Context,
+  DemandOptions<User, In>,
+  User,
+  Role,
+  Permission,
+  In
+>;
 
 /**
  * Makes middleware that protects the routes of Hono.
@@ -75,7 +83,9 @@ export function createGuards<
     if (challenge) c.header('www-authenticate', challenge);
     const own = await options.onDenied?.(denial, c);
     if (isResponse(own)) return withHeadersOf(c, own);
-    return c.body(JSON.stringify(problemOf(denial)), denial.status, { 'content-type': PROBLEM_TYPE });
+    return c.body(JSON.stringify(problemOf(denial)), denial.status, {
+      'content-type': PROBLEM_TYPE,
+    });
   }
 
   return guardsOf(gate, (demand) => (c: Context, next: Next) => guard(demand, c, next));

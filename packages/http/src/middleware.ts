@@ -30,7 +30,12 @@ interface Options<User, Response> extends CallerOptions<User> {
 }
 
 /** The guards of a framework that hands each step a callback for going on. */
-export function createMiddleware<User extends object, Response extends Outgoing, Role extends string, Permission extends string>(
+export function createMiddleware<
+  User extends object,
+  Response extends Outgoing,
+  Role extends string,
+  Permission extends string,
+>(
   options: Options<User, Response>,
   framework: Framework<Response>,
 ): MiddlewareGuards<Guard, object, unknown, User, Role, Permission, string> {

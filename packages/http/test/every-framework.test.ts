@@ -4,17 +4,24 @@ import { bearer, InvalidToken } from '@respo/http/bearer';
 import { expect } from 'chai';
 import { generateKeyPairSync } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
-import { ANY, BOTH, CREATE_IN, DECISIONS, DECISIONS_IN, holding, ORG, permission, READ_ALL, READ_IN, role, rolesIn, USER } from './support/decisions';
+import {
+  ANY,
+  BOTH,
+  CREATE_IN,
+  DECISIONS,
+  DECISIONS_IN,
+  holding,
+  ORG,
+  permission,
+  READ_ALL,
+  READ_IN,
+  role,
+  rolesIn,
+  USER,
+} from './support/decisions';
 import { FRAMEWORKS } from './support/frameworks';
 import { model } from './support/model';
-import {
-  as,
-  closedAfterEach,
-  listen,
-  rejection,
-  send,
-  userFromHeader,
-} from './support/servers';
+import { as, closedAfterEach, listen, rejection, send, userFromHeader } from './support/servers';
 import { assemble, claimsWith, now, PARTIES, SECRET, sign, withToken } from './support/tokens';
 
 const PROBLEM = 'application/problem+json';

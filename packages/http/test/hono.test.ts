@@ -11,7 +11,9 @@ import { as, closedAfterEach, listen, rejection, userFromHeader } from './suppor
 describe('guards in Hono', () => {
   const keep = closedAfterEach();
   async function serve(app) {
-    const { url } = await keep(listen(getRequestListener(app.fetch, { overrideGlobalObjects: false })));
+    const { url } = await keep(
+      listen(getRequestListener(app.fetch, { overrideGlobalObjects: false })),
+    );
     return (headers, init) => fetch(url, { headers, redirect: 'manual', ...init });
   }
   const session = (c, next) => {
@@ -22,13 +24,25 @@ describe('guards in Hono', () => {
 
   for (const [title, onDenied, status, cookies] of [
     ['the standard answer', undefined, 403, []],
-    ['an answer that the context made', (_, c) => (setCookie(c, 'a', 'b'), c.text('No.')), 403, ['a=b']],
+    [
+      'an answer that the context made',
+      (_, c) => (setCookie(c, 'a', 'b'), c.text('No.')),
+      403,
+      ['a=b'],
+    ],
     ['a redirect', (_, c) => c.redirect('/login'), 302, []],
-    ['a plain Response', () => new Response('', { status: 404, headers: { 'set-cookie': 'a=b' } }), 404, ['a=b']],
+    [
+      'a plain Response',
+      () => new Response('', { status: 404, headers: { 'set-cookie': 'a=b' } }),
+      404,
+      ['a=b'],
+    ],
   ]) {
     it(`keep the cookies and headers of earlier middleware, with ${title}`, async () => {
       const { requireRole } = createGuards({ model, getUser: userFromHeader, onDenied });
-      const get = await serve(new Hono().get('/', session, requireRole('admin'), (c) => c.text('in')));
+      const get = await serve(
+        new Hono().get('/', session, requireRole('admin'), (c) => c.text('in')),
+      );
       for (const [roles, expected] of [
         ['admin', [200, '7', 'session=renewed']],
         ['default', [status, '7', 'session=renewed', ...cookies]],
@@ -50,7 +64,10 @@ describe('guards in Hono', () => {
     const valid = validator('json', (body) => body);
     const get = await serve(new Hono().post('/', valid, guard, (c) => c.json(c.req.valid('json'))));
     const post = (org) =>
-      get({ ...as(''), 'content-type': 'application/json' }, { method: 'POST', body: JSON.stringify({ org }) });
+      get(
+        { ...as(''), 'content-type': 'application/json' },
+        { method: 'POST', body: JSON.stringify({ org }) },
+      );
     expect(await (await post(1)).json()).to.eql({ org: 1 });
     expect((await post(2)).status).to.equal(403);
   });
@@ -61,7 +78,10 @@ describe('guards in Hono', () => {
     const { requireRole, userOf } = createGuards({ model, getUser });
     const signIn = (c, next) => (c.set('user', 'admin'), next());
     const viewAs = (c, next) => (c.set('user', c.req.header('x-as')), next());
-    const app = new Hono().use(signIn, every(requireRole('admin'), viewAs, requireRole('pro_user')));
+    const app = new Hono().use(
+      signIn,
+      every(requireRole('admin'), viewAs, requireRole('pro_user')),
+    );
     const get = await serve(app.get('/', (c) => c.json([c.get('user'), userOf(c)])));
     expect(await (await get({ 'x-as': 'admin' })).json()).to.eql(['admin', { roles: 'admin' }]);
     expect(asked).to.equal(1);

@@ -1,4 +1,5 @@
 import auth from '@fastify/auth';
+import swagger from '@fastify/swagger';
 import { getRequestListener } from '@hono/node-server';
 import { UseGuards, Controller, Get } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
@@ -67,7 +68,7 @@ describe('docs/http.md and docs/nest.md', () => {
     providers: [{ provide: APP_GUARD, useExisting: RespoGuard }],
   });
   const APPS = {
-    Express: () => listen(sample('express-app').app),
+    Express: () => listen(sample('express-app').app.set('env', 'test')),
     Fastify: () => listenFastify(sample('fastify-app').app),
     Hono: () =>
       listen(getRequestListener(sample('hono-app').app.fetch, { overrideGlobalObjects: false })),
@@ -186,6 +187,28 @@ describe('docs/http.md and docs/nest.md', () => {
     expect(rows[0].user.id).to.equal('bob');
   });
 
+  it('makes a check at the start, a table and an OpenAPI document of what the guards need', async () => {
+    const { requirePermission, requireRole, requireUser } = sample('record').guards;
+    const app = await Fastify({ exposeHeadRoutes: false }).register(swagger, { openapi: {} });
+    const table = sample('needs').watchRoutes(app, ['/health']);
+    const readAll = requirePermission('user.read_all');
+    const handler = () => '';
+    app.get('/health', handler).get('/me', { onRequest: requireUser }, handler);
+    app.get('/users', { preHandler: readAll }, handler);
+    app.put('/users', { onRequest: [readAll], preHandler: requireRole('pro_user') }, handler);
+    expect(() => app.get('/secret', { preHandler: async () => {} }, handler)).to.throw(
+      'GET /secret has no guard.',
+    );
+    expect(table).to.eql({
+      'GET /health': model.roles,
+      'GET /me': model.roles,
+      'GET /users': ['admin', 'auditor'],
+      'PUT /users': ['admin'],
+    });
+    await app.ready();
+    expect(app.swagger().paths['/users'].get['x-needs']).to.eql([readAll.needs]);
+  });
+
   describe('puts in order', () => {
     const origin = 'https://blog.example.com';
     const checkApiKey = async ({ headers }) => {
@@ -258,7 +281,7 @@ describe('docs/http.md and docs/nest.md', () => {
     const [, tsconfig, file] = /^npx tsx --tsconfig (\S+) (\S+)\n$/.exec(blockIn('sh'));
     const child = spawn(process.execPath, ['--import', 'tsx', file], {
       cwd: ROOT,
-      env: { ...process.env, PORT: '0', TSX_TSCONFIG_PATH: tsconfig },
+      env: { ...process.env, NODE_ENV: 'test', PORT: '0', TSX_TSCONFIG_PATH: tsconfig },
       stdio: ['ignore', 'pipe', 'inherit'],
     });
     await keep({ close: () => child.kill() && once(child, 'exit') });

@@ -32,7 +32,10 @@ for (const entry of ['express', 'fastify', 'hono', 'fetch']) {
 
 describe('accessOf', () => {
   it('refuses options that are unclear, which would give the wrong access', async () => {
-    const { requireUser, accessOf } = require('@respo/http/fetch').createGuards({ model, getUser: () => ({}) });
+    const { requireUser, accessOf } = require('@respo/http/fetch').createGuards({
+      model,
+      getUser: () => ({}),
+    });
     const request = await requireUser((given) => given)(new Request('http://localhost/'));
     for (const options of BAD_ASKS) {
       expect(() => accessOf(request, options)).to.throw(RespoError, /option/);

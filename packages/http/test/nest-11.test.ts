@@ -26,9 +26,11 @@ describe('Nest 11 [slow]', () => {
     const files = [
       'every-framework',
       'nest',
+      'nest-access',
       'nest-organisations',
       'nest-places',
       'nest-set-up',
+      'refusals',
     ].map((name) => `${__dirname}/${name}.test.ts`);
     const mocha = [require.resolve('mocha/bin/mocha.js'), '--fail-zero', '--reporter', 'dot'];
     node(ROOT, ...mocha, ...preload, '--grep', 'Nest on Express', ...files);

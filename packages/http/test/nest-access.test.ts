@@ -1,7 +1,23 @@
-import { Controller, Get, Inject, Injectable, Logger, Scope, UnauthorizedException, UseGuards } from '@nestjs/common';
+import {
+  Controller,
+  Get,
+  Inject,
+  Injectable,
+  Logger,
+  Scope,
+  UnauthorizedException,
+  UseGuards,
+} from '@nestjs/common';
 import { REQUEST } from '@nestjs/core';
 import { GqlExecutionContext, Query, ResolveField, Resolver } from '@nestjs/graphql';
-import { AccessOf, Public, RequirePermission, RequireRole, RequireUser, RespoModule } from '@respo/http/nest';
+import {
+  AccessOf,
+  Public,
+  RequirePermission,
+  RequireRole,
+  RequireUser,
+  RespoModule,
+} from '@respo/http/nest';
 import { expect } from 'chai';
 import { setTimeout } from 'node:timers/promises';
 import { defer } from 'rxjs';
@@ -11,7 +27,8 @@ import { as, closedAfterEach, listenNest, send, userFromHeader } from './support
 
 const statuses = async (url) => {
   const all = [];
-  for (const headers of [as('admin'), as('default'), {}]) all.push((await send(url, headers)).status);
+  for (const headers of [as('admin'), as('default'), {}])
+    all.push((await send(url, headers)).status);
   return all;
 };
 
@@ -100,7 +117,9 @@ describe('Nest on Express, with a login guard that runs after the demand', () =>
 
   it('keeps the answers of a route whose later guard counts on the demand for its user', async () => {
     let runs = 0;
-    const owner = { canActivate: (context) => requestOf(context).user.roles === 'admin' && ++runs > 0 };
+    const owner = {
+      canActivate: (context) => requestOf(context).user.roles === 'admin' && ++runs > 0,
+    };
     @Controller()
     @RequireUser()
     class Routes {
@@ -119,10 +138,14 @@ describe('Nest on Express, with an exception filter', () => {
     class Routes {
       @Get() @RequireRole('admin') get() {}
     }
-    const filter = { catch: ({ message }, host) => host.switchToHttp().getResponse().send(message) };
+    const filter = {
+      catch: ({ message }, host) => host.switchToHttp().getResponse().send(message),
+    };
     const imports = [RespoModule.forRoot({ model, getUser: userFromHeader })];
     const { url } = await keep(
-      listenNest({ imports, controllers: [Routes] }, 'express', (app) => app.useGlobalFilters(filter)),
+      listenNest({ imports, controllers: [Routes] }, 'express', (app) =>
+        app.useGlobalFilters(filter),
+      ),
     );
     expect((await send(url, as('default'))).body).to.equal('This needs the role "admin".');
     expect((await send(url)).body).to.equal('This needs a signed-in user.');
@@ -138,7 +161,9 @@ describe('Nest on Express, with @AccessOf', () => {
       @Query() @RequireUser() orgs(@AccessOf() access) {
         return [1, 2, 3].map((id) => ({ id, own: String(access.roles) }));
       }
-      @ResolveField() @RequirePermission('post.read', { in: 'org' }) roles(@AccessOf({ in: 'org' }) access) {
+      @ResolveField() @RequirePermission('post.read', { in: 'org' }) roles(
+        @AccessOf({ in: 'org' }) access,
+      ) {
         return String(access.roles);
       }
       @ResolveField() @Public() open(@AccessOf() access) {
@@ -153,13 +178,16 @@ describe('Nest on Express, with @AccessOf', () => {
     const imports = [
       RespoModule.forRoot({ model, getUser: userFromHeader, rolesIn: { org } }),
       graphqlModule({
-        typeDefs: 'type Org { own: String, roles: String, open: String } type Query { orgs: [Org] }',
+        typeDefs:
+          'type Org { own: String, roles: String, open: String } type Query { orgs: [Org] }',
         fieldResolverEnhancers: ['guards'],
       }),
     ];
     const { url } = await keep(listenNest({ imports, providers: [Orgs] }));
     const { data, errors } = await query(url, '{ orgs { own roles open } }', as('auditor'));
-    expect(data.orgs).to.eql(['admin', 'default', 'pro_user'].map((roles) => ({ own: 'auditor', roles, open: null })));
+    expect(data.orgs).to.eql(
+      ['admin', 'default', 'pro_user'].map((roles) => ({ own: 'auditor', roles, open: null })),
+    );
     expect(errors[0].message).to.include('@AccessOf needs a handler that RespoGuard has judged');
   });
 });

@@ -7,7 +7,8 @@ import { requireLegacy } from '../../../test/support/legacy.cjs';
 import { model } from './support/model';
 import { closedAfterEach, listen, listenNest, send } from './support/servers';
 
-const express = (load) => (handler) => listen(load('express')().set('env', 'test').get('/', handler));
+const express = (load) => (handler) =>
+  listen(load('express')().set('env', 'test').get('/', handler));
 const nest = (platform) => (handler) => {
   const { Controller, Get } = require('@nestjs/common');
   @Controller()
@@ -25,7 +26,8 @@ const SERVERS = {
     const app = require('fastify')({ forceCloseConnections: true }).get('/', handler);
     return { url: await app.listen({ port: 0, host: '127.0.0.1' }), close: () => app.close() };
   },
-  Koa: (handler) => listen(Object.assign(new (require('koa'))(), { silent: true }).use(handler).callback()),
+  Koa: (handler) =>
+    listen(Object.assign(new (require('koa'))(), { silent: true }).use(handler).callback()),
   'Nest on Express': nest('express'),
   'Nest on Fastify': nest('fastify'),
   Hono(handler) {

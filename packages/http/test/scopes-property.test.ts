@@ -2,21 +2,37 @@ import { definePolicy } from '@respo/core/compiler';
 import { createGuards } from '@respo/http/fetch';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { naiveModel, naiveScopes, randomPolicy, scopesFor } from '../../../test/support/random-policy';
+import {
+  naiveModel,
+  naiveScopes,
+  randomPolicy,
+  scopesFor,
+} from '../../../test/support/random-policy';
 
 /** A policy, a caller with roles in three places, and guards with any options. */
 const cases = randomPolicy.chain((policy) => {
   const { roles, formerNames, permissions } = naiveModel(policy);
-  const some = (names, minLength) => fc.array(fc.constantFrom(...names), { minLength, maxLength: 2 });
+  const some = (names, minLength) =>
+    fc.array(fc.constantFrom(...names), { minLength, maxLength: 2 });
   // With a `limit`, the place answers with an access.
   const place = fc.record(
-    { names: some([...roles, ...formerNames, 'ghost'], 0), limit: fc.oneof(fc.constant(['*']), scopesFor(policy)) },
+    {
+      names: some([...roles, ...formerNames, 'ghost'], 0),
+      limit: fc.oneof(fc.constant(['*']), scopesFor(policy)),
+    },
     { requiredKeys: ['names'] },
   );
   const rule = { in: fc.constantFrom('org', ['org', 'project']), orOwner: fc.constant(() => true) };
   const options = (more) => fc.record({ ...rule, ...more }, { requiredKeys: [] });
   const demand = fc.oneof(
-    { weight: 4, arbitrary: fc.tuple(fc.constant('requirePermission'), some(permissions, 1), options({ any: fc.boolean() })) },
+    {
+      weight: 4,
+      arbitrary: fc.tuple(
+        fc.constant('requirePermission'),
+        some(permissions, 1),
+        options({ any: fc.boolean() }),
+      ),
+    },
     fc.tuple(fc.constant('requireRole'), some(roles, 1), options()),
     fc.constant(['requireUser']),
   );
@@ -37,13 +53,21 @@ function naiveVerdict({ policy, places, scopes, everywhere }, [guard, names, opt
   const parts = options.in
     ? [{ ...places.own, names: carried }, ...[options.in].flat().map((name) => places[name])]
     : [places.own];
-  const within = (limit = ['*']) => (name) => naiveScopes(policy, limit).includes(name);
-  const granted = parts.flatMap((part) => naive.permissionsOf(part.names).filter(within(part.limit)));
+  const within =
+    (limit = ['*']) =>
+    (name) =>
+      naiveScopes(policy, limit).includes(name);
+  const granted = parts.flatMap((part) =>
+    naive.permissionsOf(part.names).filter(within(part.limit)),
+  );
   const permissions = [...new Set(granted)].filter(within(scopes)).sort();
-  const isLimited = [scopes, ...parts.map(({ limit = ['*'] }) => limit)].some((list) => !list.includes('*'));
+  const isLimited = [scopes, ...parts.map(({ limit = ['*'] }) => limit)].some(
+    (list) => !list.includes('*'),
+  );
   const held = naive.rolesOf(parts.flatMap((part) => part.names));
   const meets = {
-    requirePermission: () => names[options.any ? 'some' : 'every']((name) => permissions.includes(name)),
+    requirePermission: () =>
+      names[options.any ? 'some' : 'every']((name) => permissions.includes(name)),
     requireRole: () => !isLimited && names.some((name) => held.includes(name)),
     requireUser: () => !isLimited,
   }[guard]();
@@ -56,7 +80,10 @@ describe('a guard with any options, against a naive reference', () => {
     async function agrees(given) {
       const { policy, places, scopes, everywhere, anonymous, demands } = given;
       const model = definePolicy(policy);
-      const answer = ({ names, limit }) => () => (limit ? model.access(names).limitTo(limit) : names);
+      const answer =
+        ({ names, limit }) =>
+        () =>
+          limit ? model.access(names).limitTo(limit) : names;
       const guards = createGuards({
         model,
         everywhere,

@@ -43,8 +43,12 @@ function limitsFor(demands, status) {
   ];
 }
 
-for (const [name, framework] of Object.entries({ ...FRAMEWORKS, 'Nest on Express, with GraphQL': graphql })) {
-  describe(`scopes and accessOf: ${name}`, () => {
+for (const [name, framework] of Object.entries({
+  ...FRAMEWORKS,
+  'Nest on Express, with GraphQL': graphql,
+})) {
+  const isVariant = ['Express 4', 'Fastify onRequest', 'Nest on Fastify'].includes(name);
+  describe(`scopes and accessOf: ${name}${isVariant ? ' [slow]' : ''}`, () => {
     const keep = closedAfterEach();
     let seen;
     beforeEach(() => (seen = { handled: [], errors: [] }));
@@ -119,11 +123,20 @@ for (const [name, framework] of Object.entries({ ...FRAMEWORKS, 'Nest on Express
     it('leave a denial what was needed and the roles that were judged', async () => {
       let denial;
       const options = { everywhere: ['auditor'], onDenied: (given) => void (denial = given) };
-      const inOrg = await serve(options, permission(['post.update'], { ...ORG, orOwner: () => false }));
+      const inOrg = await serve(
+        options,
+        permission(['post.update'], { ...ORG, orOwner: () => false }),
+      );
       await inOrg(holding({ own: 'auditor,staff', org: 'ghost,default' }));
       expect(denial).to.deep.include({
         reason: 'forbidden',
-        needs: { kind: 'permission', names: ['post.update'], any: false, in: ['org'], orOwner: true },
+        needs: {
+          kind: 'permission',
+          names: ['post.update'],
+          any: false,
+          in: ['org'],
+          orOwner: true,
+        },
         roles: ['auditor', 'default'],
       });
       const { body } = await (await serve(options, USER))(limited(as('staff'), ['post.*']));
@@ -138,7 +151,8 @@ for (const [name, framework] of Object.entries({ ...FRAMEWORKS, 'Nest on Express
     describe('an access as an answer', () => {
       const admin = model.access('admin');
       const key = admin.limitTo(['post.read']);
-      const statusOf = async (options, demand) => (await (await serve(options, demand))(as(''))).status;
+      const statusOf = async (options, demand) =>
+        (await (await serve(options, demand))(as(''))).status;
 
       it('counts as its roles do, also from a second copy of the model', async () => {
         const again = RespoModel.fromJSON(model.toJSON()).access('admin');
@@ -146,13 +160,17 @@ for (const [name, framework] of Object.entries({ ...FRAMEWORKS, 'Nest on Express
           { getRoles: async () => admin, everywhere: ['admin'] },
           { rolesIn: { org: () => again } },
         ]) {
-          expect(await statusOf({ ...options, getScopes: undefined }, role('admin', ORG))).to.equal(200);
+          expect(await statusOf({ ...options, getScopes: undefined }, role('admin', ORG))).to.equal(
+            200,
+          );
         }
       });
 
       it('keeps its limit, which does not cap the other roles', async () => {
         const options = { rolesIn: { org: () => key, project: () => 'auditor' } };
-        expect(await statusOf(options, permission(['post.read', 'user.read_all'], BOTH))).to.equal(200);
+        expect(await statusOf(options, permission(['post.read', 'user.read_all'], BOTH))).to.equal(
+          200,
+        );
         expect(await statusOf(options, permission('post.create', BOTH))).to.equal(403);
         expect(await statusOf(options, role('auditor', BOTH))).to.equal(403);
         const own = { getRoles: () => key, everywhere: ['admin'] };
@@ -187,10 +205,13 @@ for (const [name, framework] of Object.entries({ ...FRAMEWORKS, 'Nest on Express
         const { status, body } = await (await serve(options, ...demands))(headers);
         return status === 200 ? body : seen.errors.pop().message;
       }
-      const rolesOf = async (...given) => (await accesses(...given)).map(({ roles }) => roles.join());
+      const rolesOf = async (...given) =>
+        (await accesses(...given)).map(({ roles }) => roles.join());
 
       it('gives what the guard with the same `in` judged', async () => {
-        expect(await rolesOf([undefined, {}, { in: null }], [USER])).to.eql(Array(3).fill('auditor'));
+        expect(await rolesOf([undefined, {}, { in: null }], [USER])).to.eql(
+          Array(3).fill('auditor'),
+        );
         const asks = [{ in: ['org'] }, { in: ['project', 'org'] }, { in: null }];
         const demands = [READ_IN, permission('post.read', BOTH)];
         for (const all of [demands, [READ_ALL, ...demands]]) {
@@ -200,7 +221,9 @@ for (const [name, framework] of Object.entries({ ...FRAMEWORKS, 'Nest on Express
 
       it('keeps the scopes, for the own roles too', async () => {
         const headers = limited(caller, ['post.read', 'user.read_basic']);
-        expect(await accesses([ORG, { in: null }], [READ_IN], headers, { everywhere: ['auditor'] })).to.eql([
+        expect(
+          await accesses([ORG, { in: null }], [READ_IN], headers, { everywhere: ['auditor'] }),
+        ).to.eql([
           { roles: ['auditor', 'default'], permissions: ['post.read', 'user.read_basic'] },
           { roles: ['auditor'], permissions: ['user.read_basic'] },
         ]);
@@ -208,7 +231,10 @@ for (const [name, framework] of Object.entries({ ...FRAMEWORKS, 'Nest on Express
 
       it('gives the anonymous roles to a request with no user', async () => {
         const options = { anonymous: ['pro_user'], everywhere: ['default'] };
-        expect(await rolesOf([ORG, { in: null }], [READ_IN], {}, options)).to.eql(['default', 'pro_user']);
+        expect(await rolesOf([ORG, { in: null }], [READ_IN], {}, options)).to.eql([
+          'default',
+          'pro_user',
+        ]);
       });
 
       it('throws where no such guard ran, or where it is unclear which is meant', async () => {

@@ -165,7 +165,17 @@ async function casbin(workload) {
 /** Every way of every library to answer the workload's questions. */
 export async function contendersFor(workload) {
   const contenders = [];
-  for (const setUp of [respo, access, floor, permix3, betterAuth, casl, permix4, accesscontrol, casbin]) {
+  for (const setUp of [
+    respo,
+    access,
+    floor,
+    permix3,
+    betterAuth,
+    casl,
+    permix4,
+    accesscontrol,
+    casbin,
+  ]) {
     contenders.push(...(await setUp(workload)));
   }
   return contenders;

@@ -38,6 +38,21 @@ function checks(policies, measure) {
   });
 }
 
+function access(policies) {
+  const toSet =
+    (name) =>
+    ({ held }) =>
+      `${figure(held[name].median)}: ${times(held[name].median, held['Set.has'].median)} Set.has`;
+  return byPolicy(policies, {
+    '`access.can`': toSet('access'),
+    'The same, limited': toSet('limited access'),
+    '`model.access(stored).can`': ({ stored }) => figure(stored.access.median),
+    '**Fastest peer ÷ that**': ({ stored }) =>
+      `**${times(bestPeer(stored).median, stored.access.median)}**`,
+    '`limitTo`, three scopes': ({ limitTo }) => figure(limitTo),
+  });
+}
+
 function unseen(policies) {
   return byPolicy(policies, {
     'respo, a new string': ({ flood }) => spread(flood.unseen.respo),
@@ -79,6 +94,7 @@ export function tablesOf({ all, raced, bundles, manyCells }) {
     machine: ['Machine', machine()],
     held: ['A check on roles in memory, in nanoseconds', checks(raced, 'held')],
     stored: ['From the stored string to an answer, in nanoseconds', checks(raced, 'stored')],
+    access: ['An access, in nanoseconds', access(raced)],
     unseen: ['From a string that no cache has, in nanoseconds', unseen(raced)],
     cache: ['The cache', kept],
     bundles: [

@@ -94,7 +94,8 @@ export function listOfRowsIn(answers: readonly Answer[]): BadAnswer | undefined 
     if (value.some((entry) => entry instanceof RespoClient)) return true;
     return value.some(isRow) && !value.some((entry) => typeof entry === 'string');
   });
-  const cure = 'For the roles of several rows, return model.access(...rows.map((row) => row.roles)).';
+  const cure =
+    'For the roles of several rows, return model.access(...rows.map((row) => row.roles)).';
   return found && new BadAnswer(notNames(found.from), { cause: usageError(cure) });
 }
 

@@ -106,14 +106,21 @@ export class Callers<User extends object> {
       throw usageError('getUser must return one user, as an object, or nothing.');
     }
     if (user instanceof Access) {
-      throw usageError('getUser must return a user. As one, an access would lose its limit: return it from getRoles.');
+      throw usageError(
+        'getUser must return a user. As one, an access would lose its limit: return it from getRoles.',
+      );
     }
     const { getRoles } = source;
     const { getScopes } = this.#options;
     if (!getRoles && !getScopes) return this.#keep(request, { user, judged: new Map() });
 
     const keep = ([roles, scopes]: unknown[]): Caller<User> =>
-      this.#keep(request, { user, judged: new Map(), ...(getRoles && { roles }), ...(getScopes && { scopes }) });
+      this.#keep(request, {
+        user,
+        judged: new Map(),
+        ...(getRoles && { roles }),
+        ...(getScopes && { scopes }),
+      });
     const answers = [
       attempt(() => getRoles?.call(source, user)),
       attempt(() => getScopes?.call(this.#options, user)),

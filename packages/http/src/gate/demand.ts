@@ -64,7 +64,9 @@ export function checkNames({ kind, names }: Needs, model: RespoModel): void {
 export function meets(access: Access, { kind, names, any }: Needs, model: RespoModel): boolean {
   if (kind === 'permission') return any ? access.canAny(names) : access.can(names);
   if (access.isLimited) return false;
-  return kind === 'user' || names.some((role) => new RespoClient(access.roles).hasRole(role, model));
+  return (
+    kind === 'user' || names.some((role) => new RespoClient(access.roles).hasRole(role, model))
+  );
 }
 
 /** Why an access does not meet the needs, for the body of a 403. */

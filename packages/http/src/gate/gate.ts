@@ -37,7 +37,11 @@ export class Gate<User extends object> {
   readonly #finders: ReadonlyMap<string, Finder>;
 
   /** `more` has the options that only this framework takes. */
-  constructor(owner: string, options: CallerOptions<User> & { rolesIn?: unknown }, more?: KnownOptions) {
+  constructor(
+    owner: string,
+    options: CallerOptions<User> & { rolesIn?: unknown },
+    more?: KnownOptions,
+  ) {
     checkOptions(owner, options, {
       model: 'value',
       getUser: 'function',
@@ -174,7 +178,8 @@ async function unlessOwner<User extends object>(
   answers: readonly Answer[],
 ): Promise<Verdict<User>> {
   const user = caller.user!;
-  if (!access.isLimited && (await demand.orOwner?.(request, user, context)) === true) return undefined;
+  if (!access.isLimited && (await demand.orOwner?.(request, user, context)) === true)
+    return undefined;
   const fault = listOfRowsIn(answers);
   if (fault) return invalidRoles(fault, user);
   const { needs } = demand;

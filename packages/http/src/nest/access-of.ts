@@ -25,15 +25,18 @@ function callOf(context: ExecutionContext): [owner: object, parent: unknown] {
 export function offerAccess(context: ExecutionContext, find: Find): void {
   const [owner, parent] = callOf(context);
   // A unit test's context may have no arguments.
-  if (owner instanceof Object) finders.set(owner, (finders.get(owner) ?? new Map<unknown, Find>()).set(parent, find));
+  if (owner instanceof Object)
+    finders.set(owner, (finders.get(owner) ?? new Map<unknown, Find>()).set(parent, find));
 }
 
-const decorator = createParamDecorator(({ names }: { names?: string[] }, context: ExecutionContext) => {
-  const [owner, parent] = callOf(context);
-  const find = finders.get(owner)?.get(parent);
-  if (find) return find(names);
-  throw usageError('@AccessOf needs a handler that RespoGuard has judged. Give it a demand.');
-});
+const decorator = createParamDecorator(
+  ({ names }: { names?: string[] }, context: ExecutionContext) => {
+    const [owner, parent] = callOf(context);
+    const find = finders.get(owner)?.get(parent);
+    if (find) return find(names);
+    throw usageError('@AccessOf needs a handler that RespoGuard has judged. Give it a demand.');
+  },
+);
 
 /**
  * Hands a handler the access that its demand with the same `in` judged: `@AccessOf({ in: 'org' }) access: Access`.

@@ -63,7 +63,11 @@ export class RespoDecider {
     return true;
   }
 
-  async #decide(demands: readonly Demand[], request: Incoming, context: ExecutionContext): Promise<Verdict<object>> {
+  async #decide(
+    demands: readonly Demand[],
+    request: Incoming,
+    context: ExecutionContext,
+  ): Promise<Verdict<object>> {
     const found = await this.#callerOf(request, context);
     const earlier = this.#admitted.get(context);
     const admission: Admission =
@@ -77,7 +81,13 @@ export class RespoDecider {
       if (owned.has(demand)) continue;
       const kept = admission.kept.get(demand) ?? new Map<string, unknown>();
       admission.kept.set(demand, kept);
-      const denial = await this.#gate.decide({ caller, demand: noting(demand, owned), request, context, kept });
+      const denial = await this.#gate.decide({
+        caller,
+        demand: noting(demand, owned),
+        request,
+        context,
+        kept,
+      });
       if (denial) return denial;
     }
     this.#admitted.set(context, admission);

@@ -96,7 +96,9 @@ export class RespoDemandGuard {
     if (isNamed(context)) return true;
     const guard = this.guard ?? lackModule();
     const all = guardsOf(context);
-    const later = all.slice(all.indexOf(RespoDemandGuard)).filter((one) => one !== RespoDemandGuard);
+    const later = all
+      .slice(all.indexOf(RespoDemandGuard))
+      .filter((one) => one !== RespoDemandGuard);
     if (later.length === 0) return guard.canActivate(context);
     return guard.canActivate(context, new LateLogin(later, this.module, context));
   }

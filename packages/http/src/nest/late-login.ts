@@ -21,7 +21,10 @@ export class LateLogin {
       for (const guard of this.guards) {
         const instance =
           typeof guard === 'function'
-            ? await this.module.resolve(guard as Type<CanActivate>, ContextIdFactory.getByRequest(request))
+            ? await this.module.resolve(
+                guard as Type<CanActivate>,
+                ContextIdFactory.getByRequest(request),
+              )
             : (guard as CanActivate);
         const verdict = await instance.canActivate(this.context);
         // An Observable does its work once it is read.

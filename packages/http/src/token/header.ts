@@ -2,8 +2,7 @@ type Headers = { authorization?: unknown } | { get(name: string): string | null 
 
 /** A request of Node, Express, Fastify or fetch, or Hono's context. */
 export type HasHeaders =
-  | { readonly headers: Headers }
-  | { readonly req: { readonly raw: { readonly headers: Headers } } };
+  { readonly headers: Headers } | { readonly req: { readonly raw: { readonly headers: Headers } } };
 
 /** The `Authorization` header of a request. A unit test's request may have no headers at all. */
 export function authorizationOf(request: HasHeaders): unknown {

@@ -17,7 +17,10 @@ export class InvalidToken extends RespoError {
 
   /** The caller is shown `message`. `cause` is for your log. */
   constructor(message = 'The token is not valid.', cause?: unknown) {
-    super('ERR_RESPO_INVALID_VALUE', message, { status: 401, ...(cause !== undefined && { cause }) });
+    super('ERR_RESPO_INVALID_VALUE', message, {
+      status: 401,
+      ...(cause !== undefined && { cause }),
+    });
   }
 }
 

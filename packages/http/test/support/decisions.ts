@@ -73,8 +73,14 @@ const TWO = ['user.read_all', 'post.create'];
 
 /** Functions that believe the `x-in` header, and the headers of a user with these roles in each place. */
 const finder = (name) => (request) => JSON.parse(headerOf(request, 'x-in') ?? '{}')[name];
-export const rolesIn = { org: finder('org'), project: async (request) => finder('project')(request) };
-export const holding = ({ own = '', ...places }) => ({ ...as(own), 'x-in': JSON.stringify(places) });
+export const rolesIn = {
+  org: finder('org'),
+  project: async (request) => finder('project')(request),
+};
+export const holding = ({ own = '', ...places }) => ({
+  ...as(own),
+  'x-in': JSON.stringify(places),
+});
 
 /** The option `everywhere`, what is demanded, the roles that are let in, and those that get a 403. */
 export const DECISIONS_IN = {
@@ -146,4 +152,3 @@ export const DECISIONS_IN = {
     [{ own: 'auditor' }, { own: 'auditor,pro_user' }],
   ],
 };
-

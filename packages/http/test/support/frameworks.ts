@@ -12,7 +12,11 @@ function handle(seen, request, { accessOf }) {
   return seen.asks?.map((options) => accessOf(request, options)) ?? { ok: true };
 }
 
-const hooks = (guards, demands, step = (change) => (request, _response, next) => void (change(request), next())) =>
+const hooks = (
+  guards,
+  demands,
+  step = (change) => (request, _response, next) => void (change(request), next()),
+) =>
   demands.map(([name, ...rest]) => {
     if (name === 'step') return step(...rest);
     return name === 'requireUser' ? guards[name] : guards[name](...rest);
@@ -44,7 +48,9 @@ const fastify = (hook) => ({
     const app = require('fastify')({ forceCloseConnections: true });
     // With a slow `onSend`, a reply is not yet `sent` when `send` returns.
     app.addHook('onSend', () => new Promise((resolve) => setImmediate(resolve)));
-    app.get('/', { [hook]: hooks(guards, demands) }, async (request) => handle(seen, request, guards));
+    app.get('/', { [hook]: hooks(guards, demands) }, async (request) =>
+      handle(seen, request, guards),
+    );
     app.setErrorHandler((error, _request, reply) => {
       seen.errors.push(error);
       reply.code(500).send();
@@ -157,13 +163,20 @@ export const graphql = {
       }
     }
     const metadata = {
-      imports: [RespoModule.forRoot(options), graphqlModule({ typeDefs: 'type Query { field: String }' })],
+      imports: [
+        RespoModule.forRoot(options),
+        graphqlModule({ typeDefs: 'type Query { field: String }' }),
+      ],
       providers: [Queries, { provide: APP_GUARD, useClass: RespoGuard }],
     };
     return listenNest(metadata, 'express', (app) =>
       app.use(async (req, response) => {
         const { schema } = app.get(GraphQLSchemaHost);
-        const { data, errors } = await require('graphql').graphql({ schema, source: '{ field }', contextValue: { req } });
+        const { data, errors } = await require('graphql').graphql({
+          schema,
+          source: '{ field }',
+          contextValue: { req },
+        });
         if (!errors) return response.json(JSON.parse(data.field));
         const error = errors[0].originalError;
         if (!error.status) seen.errors.push(error);

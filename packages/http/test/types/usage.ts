@@ -1,9 +1,10 @@
 // Compiled, never run. Each `@ts-expect-error` is a mistake that must not compile.
-import type { RespoClient, RespoModel } from '@respo/core';
+import type { Access, RespoClient, RespoModel } from '@respo/core';
 import { bearer, type Claims } from '@respo/http/bearer';
 import * as forExpress from '@respo/http/express';
 import * as forFastify from '@respo/http/fastify';
 import * as forFetch from '@respo/http/fetch';
+import * as forHono from '@respo/http/hono';
 import {
   createDecorators,
   Public,
@@ -13,6 +14,7 @@ import {
 } from '@respo/http/nest';
 import express, { type Request as ExpressRequest } from 'express';
 import Fastify, { type FastifyRequest } from 'fastify';
+import { Hono } from 'hono';
 import { createSecretKey, webcrypto } from 'node:crypto';
 
 type Equal<A, B> =
@@ -300,3 +302,36 @@ RespoModule.forRootAsync({
 });
 // @ts-expect-error -- misspelt
 RespoModule.forRoot({ model, getUser, anonymous: ['gest'] });
+
+// Scopes, accessOf and Hono
+{
+  type OurAccess = Access<'admin' | 'guest', 'post.read' | 'post.update'>;
+  const guards = forHono.createGuards({
+    model,
+    getUser,
+    getRoles: (user) => model.access(user.roles),
+    getScopes: async (user) => [String(user.id)],
+    rolesIn: { org: (c, user) => c.req.param('org') && model.access(user.roles) },
+    onDenied: (denial, c) => c.json(denial.needs?.names ?? denial.roles ?? []),
+  });
+  const canRead = guards.requirePermission('post.read', { in: 'org' });
+  exactly<forHono.Needs>()(canRead.needs);
+  new Hono<{ Variables: { trace: number } }>()
+    .use(guards.requireUser)
+    .get('/:org', canRead, (c) => {
+      exactly<string>()(c.req.param('org'));
+      exactly<number>()(c.get('trace'));
+      exactly<User>()(guards.userOf(c));
+      // @ts-expect-error -- no key of rolesIn
+      guards.accessOf(c, { in: 'team' });
+      // @ts-expect-error -- the guards of Hono know the context, and not its request
+      guards.accessOf(c.req);
+      return exactly<OurAccess>()(guards.accessOf(c, { in: 'org' }));
+    });
+  exactly<OurAccess>()(forExpress.createGuards({ model, getUser }).accessOf({}, { in: null }));
+  exactly<OurAccess>()(forFetch.createGuards({ model, getUser }).accessOf(new Request('')));
+  // @ts-expect-error -- no scopes must not pass for no limit
+  forFastify.createGuards({ model, getUser, getScopes: (): string[] | undefined => undefined });
+  // @ts-expect-error -- no key of rolesIn
+  createDecorators(model, { in: ['org'] }).AccessOf({ in: 'team' });
+}

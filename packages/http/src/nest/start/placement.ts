@@ -4,7 +4,8 @@ import { isController, isGateway, isGraphqlType, isResolver } from '../internals
 import { demandsOn, reflect } from '../metadata.js';
 import { outlineOf, type Host, type Method, type ClassOutline } from './classes.js';
 
-const CURE = 'Move it to the route or resolver that leads there, or call model.access(user.roles).require() in the code.';
+const CURE =
+  'Move it to the route or resolver that leads there, or call model.access(user.roles).require() in the code.';
 
 /** Throws for a demand on a class of the application, or on its method, that no guard would see. */
 export function checkPlacement(host: Host): void {

@@ -74,7 +74,11 @@ export function readChange(change: unknown): ParsedChange {
 }
 
 /** Reads a call's options, and refuses any that it does not know: a misspelt one would turn a check off. */
-export function readTerms(options: unknown, adapterKeys: readonly string[], model: RespoModel): Terms {
+export function readTerms(
+  options: unknown,
+  adapterKeys: readonly string[],
+  model: RespoModel,
+): Terms {
   const keys = ['byRow', 'by', 'keep', ...adapterKeys];
   const refuser =
     (subject: string, shape: string) =>
