@@ -10,7 +10,7 @@ import { entriesOf, manifestOf, ROOT, WORKSPACES } from './project';
 
 const NEST = ['@nestjs/common', '@nestjs/core'];
 const ORMS = ['typeorm', 'sequelize', 'sequelize-typescript', 'drizzle-orm'];
-const PEERS = [...ORMS, 'express', 'fastify', ...NEST];
+const PEERS = [...ORMS, 'express', 'fastify', 'hono', ...NEST];
 const OTHERS = ['better-sqlite3', 'sqlite3', 'reflect-metadata', '@types/node', '@types/express'];
 
 const DRIZZLE_JOBS = ['drizzle-job.cts', 'drizzle-job.mts'];

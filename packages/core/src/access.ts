@@ -9,7 +9,7 @@ import { parseCell, type ParsedCell } from './parsed-cell.js';
  * What one caller may do. `model.access(roles)` makes it, and it never changes.
  * @example
  * const access = model.access(user.roles);
- * if (access.can('post.create')) access.require('user.update');
+ * access.require('user.update');
  */
 export class Access<Role extends string = string, Permission extends string = string> {
   readonly #lookup: Lookup;

@@ -74,7 +74,7 @@ export class RespoModel<Role extends string = string, Permission extends string 
    * What a caller with all these roles may do. They are taken as stored: a name that the model lacks grants
    * nothing, and neither does an entry of an array that cannot be a name.
    * @example
-   * model.access(user.roles).require('post.update');
+   * model.access(user.roles).require('user.update');
    */
   access(...roles: readonly Roles[]): Access<Role, Permission> {
     return Access.of(this.#lookup, roles) as Access<Role, Permission>;

@@ -111,19 +111,19 @@ export class Callers<User extends object> {
       );
     }
     const { getRoles } = source;
-    const { getScopes } = this.#options;
-    if (!getRoles && !getScopes) return this.#keep(request, { user, judged: new Map() });
+    const hasScopes = this.#options.getScopes !== undefined;
+    if (!getRoles && !hasScopes) return this.#keep(request, { user, judged: new Map() });
 
     const keep = ([roles, scopes]: unknown[]): Caller<User> =>
       this.#keep(request, {
         user,
         judged: new Map(),
         ...(getRoles && { roles }),
-        ...(getScopes && { scopes }),
+        ...(hasScopes && { scopes }),
       });
     const answers = [
       attempt(() => getRoles?.call(source, user)),
-      attempt(() => getScopes?.call(this.#options, user)),
+      attempt(() => this.#options.getScopes?.(user)),
     ];
     if (!answers.some(isPending)) return keep(answers);
     return Promise.all(answers).then(keep, (error) => this.#refuse(request, error));

@@ -39,7 +39,7 @@ const decorator = createParamDecorator(
 );
 
 /**
- * Hands a handler the access that its demand with the same `in` judged: `@AccessOf({ in: 'org' }) access: Access`.
+ * Decorates a handler's parameter, which gets the access that its demand with the same `in` judged.
  * Beside a demand with `in`, `{ in: null }` asks for the user's own roles.
  */
 export function AccessOf(options?: AskedIn<string>): ParameterDecorator {
