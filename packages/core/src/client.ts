@@ -60,15 +60,15 @@ export class RespoClient {
     const hasGiver = Object.keys(options).length > 0 || 'by' in options;
     const giver = hasGiver ? actorOf(options.by, model) : undefined;
     if (!Array.isArray(roles)) throw notAList(roles, 400);
-    const names: string[] = [];
-    for (const role of new Set<Role>(roles)) {
+    const names = [...new Set<Role>(roles)];
+    for (const role of names) {
       lookup.checkRequested(role, giver);
       if (giver && !giver.canAssign(role)) {
         throw new RespoError('ERR_RESPO_NOT_ALLOWED', `Cannot assign role "${role}".`);
       }
-      lookup.check(role, names);
-      names.push(role);
     }
+    // Of two that exclude each other, the error names the later one.
+    lookup.check([...names].reverse(), names);
     return new RespoClient(names);
   }
 
@@ -86,7 +86,7 @@ export class RespoClient {
   addRole<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
     const lookup = lookupOf(model);
     if (lookup.resolve(this.roles).includes(lookup.role(role))) return false;
-    lookup.check(role, this.roles);
+    lookup.check([role], this.roles);
     applyEdit(this, [...this.roles, role], { role, add: true, lookup });
     return true;
   }

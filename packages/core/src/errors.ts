@@ -10,6 +10,7 @@ export type RespoErrorCode =
   | 'ERR_RESPO_FORBIDDEN'
   | 'ERR_RESPO_NOT_ALLOWED'
   | 'ERR_RESPO_LAST_HOLDER'
+  | 'ERR_RESPO_STALE'
   | 'ERR_RESPO_POLICY'
   | 'ERR_RESPO_MODEL_FORMAT'
   | 'ERR_RESPO_MODEL_NOT_FOUND'
@@ -34,6 +35,7 @@ const STATUSES: Partial<Record<RespoErrorCode, 403 | 409>> = {
   ERR_RESPO_NOT_ALLOWED: 403,
   ERR_RESPO_CONSTRAINT: 409,
   ERR_RESPO_LAST_HOLDER: 409,
+  ERR_RESPO_STALE: 409,
 };
 
 /** The global `Response`, in a project that has types for it. */

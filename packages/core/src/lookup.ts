@@ -150,30 +150,36 @@ export class Lookup {
       .sort();
   }
 
-  /** Two roles of one exclusive group, the first through `role` and the second through `others`. */
-  conflict(role: number, others: readonly number[]): [string, string] | undefined {
-    for (const group of this.data.exclusive) {
-      // The compiler lets no role hold two of one group.
-      for (const mine of group.filter((member) => this.holds(role, member))) {
-        for (const theirs of group) {
-          if (theirs !== mine && others.some((other) => this.holds(other, theirs))) {
-            return [this.data.roles[mine]!, this.data.roles[theirs]!];
-          }
-        }
+  /** For any role, finds two roles of one exclusive group: the first through that role, and the second through `others`. */
+  conflictsWith(others: readonly number[]): (role: number) => [string, string] | undefined {
+    const { exclusive, holds, roles } = this.data;
+    const held = new Set(exclusive.length > 0 ? others.flatMap((role) => unpack(holds[role]!)) : []);
+    const rivals = new Map<number, number>();
+    for (const group of exclusive) {
+      const [first, second] = group.filter((member) => held.has(member));
+      for (const member of first === undefined ? [] : group) {
+        const rival = member === first ? second : first;
+        if (rival !== undefined && !rivals.has(member)) rivals.set(member, rival);
       }
     }
-    return undefined;
+    // The compiler lets no role hold two of one group, so none is in conflict with itself.
+    return (role) => {
+      const mine = rivals.size > 0 ? unpack(holds[role]!).find((each) => rivals.has(each)) : undefined;
+      return mine === undefined ? undefined : [roles[mine]!, roles[rivals.get(mine)!]!];
+    };
   }
 
   /** Whether roles break a constraint together. */
   hasConflict(roles: readonly number[]): boolean {
-    return roles.some((role) => this.conflict(role, roles));
+    return roles.some(this.conflictsWith(roles));
   }
 
-  /** Throws if `role` may not be held together with the stored `names`. */
-  check(role: string, names: readonly string[]): void {
-    const pair = this.conflict(this.role(role), this.resolve(names));
-    if (pair) {
+  /** Throws unless each of `added` is a role that may be held together with the stored `names`. */
+  check(added: readonly string[], names: readonly string[]): void {
+    const conflictOf = this.conflictsWith(this.resolve(names));
+    for (const role of added) {
+      const pair = conflictOf(this.role(role));
+      if (!pair) continue;
       throw new RespoError(
         'ERR_RESPO_CONSTRAINT',
         `Cannot add role "${role}": nobody may hold both "${pair[0]}" and "${pair[1]}".`,

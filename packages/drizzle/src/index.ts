@@ -17,3 +17,4 @@ export {
   type ChangeOptions,
   type RepairOptions,
 } from './query/role-commands.js';
+export { respoTable, type RespoTable } from './query/table.js';

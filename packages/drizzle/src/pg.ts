@@ -1,5 +1,5 @@
 import type { RespoClient } from '@respo/core';
-import { customType, getTableConfig, index } from 'drizzle-orm/pg-core';
+import { customType,  index } from 'drizzle-orm/pg-core';
 import { declareColumn, type RespoColumnOptions } from './column/column-type.js';
 import type { Flavour } from './column/declaration.js';
 
@@ -22,7 +22,6 @@ type Builder<Nullable extends boolean> = ReturnType<
 
 const flavour: Flavour = {
   dialect: 'postgres',
-  tableConfig: getTableConfig,
   ginIndex: (name, expression) => index(name).using('gin', expression),
 };
 

@@ -1,5 +1,5 @@
 import type { RespoClient } from '@respo/core';
-import { customType, getTableConfig } from 'drizzle-orm/sqlite-core';
+import { customType } from 'drizzle-orm/sqlite-core';
 import { declareColumn, type RespoColumnOptions } from './column/column-type.js';
 import type { Flavour } from './column/declaration.js';
 
@@ -22,7 +22,6 @@ type Builder<Nullable extends boolean> = ReturnType<
 
 const flavour: Flavour = {
   dialect: 'sqlite',
-  tableConfig: getTableConfig,
 };
 
 /** Declares a roles column, as in `roles: respoColumn('roles', { model })`. */

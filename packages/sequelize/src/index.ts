@@ -27,3 +27,4 @@ export {
 export { createRespoIndex } from './query/create-index.js';
 export { RESPO, type RespoTypeOptions } from './column/data-type.js';
 export { hasPermission, hasRole } from './query/filters.js';
+export { respoTable, type RespoTable } from './respo-table.js';

@@ -20,5 +20,6 @@ export {
 export { RespoColumn, respoColumnOptions, type RespoColumnOptions } from './column/options.js';
 export { createRespoIndex } from './query/create-index.js';
 export { HasPermission, HasRole } from './query/filters.js';
+export { respoTable, type RespoTable } from './query/table.js';
 export { RespoSubscriber } from './save/subscriber.js';
 export { respoTransformer } from './column/transformer.js';

@@ -7,42 +7,22 @@ export { loadedFrom, loaderOf, mayBeStale } from './column/loaded.js';
 export { isSameKey, requireSameDatabase } from './column/row-key.js';
 export { Tracker, type CellSave, type Written } from './column/tracker.js';
 export { wrap } from './internals/wrap.js';
-export { rethrowAssertion, type SqlNames } from './query/assertion.js';
-export { withCapacity } from './query/capacity.js';
-export { audit, auditTally, type Findings, type RoleAudit } from './query/audit/audit.js';
-export type { Tally } from './query/audit/groups.js';
-export { impactTally, type Impact } from './query/audit/impact.js';
-export { changeRolesIn } from './query/change/change-roles.js';
 export type { ChangeOptions, RolesChange } from './query/change/request.js';
 export type { ChangedRoles } from './query/change/rules.js';
-export { permissionCondition, roleCondition } from './query/conditions.js';
-export { createIndex, indexName } from './query/create-index.js';
-export { withoutRole, withRole } from './query/edit-sql.js';
-export { grantOrRevoke } from './query/grant.js';
-export { KeySql } from './query/key-sql.js';
-export { queued } from './query/queue.js';
-export { repair, type RepairOptions } from './query/repair.js';
-export {
-  groupable,
-  isBound,
-  isOneOf,
-  keyLiteral,
-  postgresNames,
-  textLiteral,
-  type Dialect,
-  type Sql,
-} from './query/sql.js';
-export {
-  mysqlLockClause,
-  type CellGroup,
-  type Key,
-  type KeyedCell,
-  type Page,
-  type RequiredRow,
-  type Rows,
-  type Table,
-} from './query/table.js';
-export { checkWhere, refuseWhere } from './query/where.js';
+export type { Dialect } from './query/rows/store.js';
+export { checkWhere, refuseWhere } from './query/rows/where.js';
+export { rethrowAssertion } from './query/sql/assertion.js';
+export { withCapacity } from './query/sql/catalogue.js';
+export { createIndex, indexName } from './query/sql/create-index.js';
+export { selectionIn, type Driver } from './query/sql/driver.js';
+export { withoutRole, withRole } from './query/sql/edit-sql.js';
+export { groupable, isOneOf, postgresNames, textLiteral, type Sql } from './query/sql/text.js';
+export type { Table, TableOptions } from './query/table-api.js';
+export { createTable, freeCalls, freeFilter, type Adapter } from './query/table.js';
+export { auditTally, type Findings, type RoleAudit } from './query/upkeep/audit.js';
+export type { Tally } from './query/upkeep/groups.js';
+export { impactTally, type Impact } from './query/upkeep/impact.js';
+export type { RepairOptions } from './query/upkeep/repair.js';
 export { Journal, recorder } from './save/journal.js';
 export { preconditionOf, type Precondition } from './save/loaded-value.js';
 export { approveOverwrites, type Approval, type Overwrite } from './save/overwrite.js';

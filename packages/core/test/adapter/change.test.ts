@@ -1,11 +1,10 @@
-import Database from 'better-sqlite3';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { RespoClient } from '@respo/core';
-import { changeRolesIn, KeySql } from '@respo/core/adapter';
 import { definePolicy } from '@respo/core/compiler';
 import { changeHistory, replay } from '../../../../test/support/naive-change';
 import { model as withoutAssigns } from './site';
+import { sqliteTable } from './sqlite-table';
 
 const model = definePolicy({
   permissions: [],
@@ -16,47 +15,13 @@ const model = definePolicy({
   ],
 });
 
-/** Memberships in SQLite: the cells of each organisation's users. `rival` is SQL that gets in before the next write. */
+/** Memberships: the cells of each organisation's users. */
 function membershipsOf(...orgs) {
-  const database = new Database(':memory:').exec(
-    'CREATE TABLE t (id INTEGER PRIMARY KEY, orgId, userId, active DEFAULT 1, roles TEXT)',
-  );
-  const insert = database.prepare('INSERT INTO t (orgId, userId, roles) VALUES (?, ?, ?)');
-  orgs.forEach((cells, org) => cells.forEach((cell, user) => insert.run(org + 1, user + 1, cell)));
-  const keySql = new KeySql('sqlite', [{ sql: 'id' }]);
-  const rowsOf = (selection) => ({
-    dialect: 'sqlite',
-    check: async () => () => {},
-    where: (where) =>
-      rowsOf(Object.entries({ ...where, active: 1 }).map((pair) => pair.join(' = '))),
-    sql: (page) => {
-      const all = [
-        ...selection,
-        ...keySql.conditions(page, String),
-        page.condition?.('sqlite', 'roles') ?? 1,
-      ];
-      return `SELECT * FROM t WHERE ${all.join(' AND ')} LIMIT ${page.limit}`;
-    },
-    async read(page) {
-      const rows = database.prepare(this.sql(page)).all();
-      return rows.map(({ id, roles }) => ({ key: [id], cell: roles }));
-    },
-    async writeRow([id], condition, value, requiredRows) {
-      database.exec(table.rival.shift() ?? '');
-      const exists = requiredRows
-        .map(({ rows, page }) => ` AND EXISTS (${rows.sql(page)})`)
-        .join('');
-      const sql = `UPDATE t SET roles = ${value()} WHERE id = ${id} AND ${condition('sqlite', 'roles')}${exists}`;
-      return database.prepare(sql).run().changes > 0;
-    },
-  });
-  const table = {
-    rival: [],
-    cells: () => database.prepare('SELECT roles FROM t ORDER BY id').pluck().all(),
-    change: (where, change, options = {}, policy = model) =>
-      changeRolesIn(rowsOf([]), { where, change, options, model: policy }),
-  };
-  return table;
+  const rows = orgs.flatMap((cells, org) => cells.map((cell, user) => [org + 1, user + 1, cell]));
+  const table = sqliteTable(rows, { model });
+  const change = (where, what, options = {}, policy = model) =>
+    table.with({ model: policy }).changeRoles(where, what, options);
+  return { ...table, change };
 }
 
 const who = (userId) => ({ orgId: 1, userId });
@@ -107,6 +72,8 @@ describe('A change of one row', () => {
     [{ remove: new Array(1) }, 'has undefined at remove[0]'],
     [{ set: [], add: [] }, 'has "set" beside "add"'],
     [{ set: [], remove: ['member'] }, 'has "set" beside "remove"'],
+    [{ add: [], from: [] }, 'has "from" without "set"'],
+    [{ set: [], from: 'admin' }, 'has "admin" as "from"'],
   ]) {
     it(`refuses a body that ${problem}`, async () => {
       const table = membershipsOf(['member']);
@@ -200,6 +167,7 @@ describe('the refusals of changeRoles', () => {
     for (const [status, change, options] of [
       [400, { add: 'admin' }],
       [400, null],
+      [409, { set: [], from: ['admin'] }],
       [400, { add: ['admn'] }],
       [400, { remove: ['admn'] }],
       [400, { add: ['admin'], remove: ['admin'] }],

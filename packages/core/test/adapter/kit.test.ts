@@ -8,19 +8,19 @@ import {
   hiddenField,
   isOneOf,
   isSameKey,
-  KeySql,
   requireSameDatabase,
-  queued,
   readCell,
   refuseWhere,
-  roleCondition,
-  permissionCondition,
+  freeFilter,
+  selectionIn,
   takesDefault,
   textLiteral,
   wrap,
   writeCell,
 } from '@respo/core/adapter';
 import { model } from './site';
+
+const roleCondition = (role, policy, options) => freeFilter(policy, { role, options });
 
 describe('The adapter kit', () => {
   it('reads whatever text a driver returns, and takes nothing else for no roles', () => {
@@ -135,7 +135,7 @@ describe('The adapter kit', () => {
     expect(roleCondition('owner', model, { direct: true })('sqlite', 'c')).to.include(
       "IN ('owner')",
     );
-    expect(permissionCondition('user.update', model)('postgres', 'c')).to.equal('(1 = 0)');
+    expect(freeFilter(model, { permission: 'user.update' })('postgres', 'c')).to.equal('(1 = 0)');
   });
 
   /** The statement that makes an index, where there is no such table and no name is taken. */
@@ -165,50 +165,15 @@ describe('The adapter kit', () => {
     for (const name of names) expect(Buffer.byteLength(name)).to.be.at.most(63);
   });
 
-  it('writes conditions for keys of one column and of several', () => {
-    const [one, two] = [['a'], ['a', 'b']].map(
-      (names) =>
-        new KeySql(
-          'sqlite',
-          names.map((sql) => ({ sql })),
-        ),
-    );
-    expect(one.conditions({ after: [1], keys: [[2], [3]] }, String)).to.eql([
-      'a > 1',
-      'a IN (2, 3)',
-    ]);
-    expect(
-      two.conditions(
-        {
-          after: [5, 6],
-          keys: [
-            [1, 2],
-            [3, 4],
-          ],
-        },
-        String,
-      ),
-    ).to.eql(['a >= 5 AND (a > 5 OR b > 6)', '((a = 1 AND b = 2) OR (a = 3 AND b = 4))']);
-    expect(() => new KeySql('sqlite', [])).to.throw('no primary key');
-  });
-
-  it('reads keys as text, and on MySQL orders an ENUM as text', () => {
-    const columns = [
-      { sql: 'a', isEnum: true },
-      { sql: 'b', isEnum: false },
-    ];
-    const [postgres, mysql, sqlite] = ['postgres', 'mysql', 'sqlite'].map(
-      (dialect) => new KeySql(dialect, columns),
-    );
-    expect([postgres.order, mysql.order]).to.eql([
-      ['a', 'b'],
-      ['CONCAT(a)', 'b'],
-    ]);
-    expect([postgres, mysql, sqlite].map(({ selected }) => selected[1])).to.eql([
-      'CAST(b AS TEXT)',
-      'CONCAT(b)',
-      "CASE typeof(b) WHEN 'integer' THEN CAST(b AS TEXT) ELSE b END",
-    ]);
+  it('takes a SELECT apart, and refuses one that does not begin as expected', () => {
+    expect(selectionIn('WITH x SELECT 1 FROM t JOIN u WHERE a', 'SELECT 1 FROM t')).to.eql({
+      before: 'WITH x ',
+      joins: ' JOIN u',
+      condition: 'a',
+      isJoined: true,
+    });
+    for (const select of ['SELECT a FROM t WHERE a', 'SELECT 1 FROM t'])
+      expect(() => selectionIn(select, 'SELECT 1 FROM t')).to.throw('may not be supported');
   });
 
   it('refuses a client whose fields were overwritten, or that was read from another database', () => {
@@ -216,19 +181,6 @@ describe('The adapter kit', () => {
     expect(() => writeCell(overwritten)).to.throw('copied onto');
     requireSameDatabase('a', 'a');
     expect(() => requireSameDatabase('a', 'b')).to.throw('another database');
-  });
-
-  it("runs one owner's work in turn, also after a failure", async () => {
-    const [owner, log] = [{}, []];
-    const failing = queued(owner, () =>
-      new Promise(setImmediate).then(() => Promise.reject(log.push('first'))),
-    );
-    await Promise.allSettled([
-      failing,
-      queued(owner, async () => log.push('second')),
-      queued({}, async () => log.push('other')),
-    ]);
-    expect(log).to.eql(['other', 'first', 'second']);
   });
 
   it('hides a field on any object', () => {

@@ -42,7 +42,7 @@ export function declareColumn(
       'The options of respoColumn are model, default and nullable.',
     );
   }
-  const declaration: Declaration = { ...flavour, model: options.model, check: modelCheck(options) };
+  const declaration: Declaration = { ...flavour, check: modelCheck(options) };
   const cell = writeCell(options.default ?? '');
   declaration.check('', cell);
 

@@ -1,19 +1,16 @@
-import { RespoError, type RespoModel } from '@respo/core';
+import { RespoError } from '@respo/core';
 import { loadedFrom, type CellCheck, type Dialect } from '@respo/core/adapter';
-import { Column, is, type SQL, type Table } from 'drizzle-orm';
+import { Column, getTableColumns, is, type SQL, type Table } from 'drizzle-orm';
 
-/** What one of Drizzle's dialects lends to a column, so that the rest of this package need load none of them. */
+/** What one of Drizzle's dialects lends to a column. */
 export interface Flavour {
   readonly dialect: Dialect;
-  /** Loosely typed, since Drizzle's CommonJS declarations of this function name the classes of its ES modules. */
-  tableConfig(table: never): object;
   /** Declares a GIN index. Only Postgres has one. */
   ginIndex?(name: string, expression: SQL): unknown;
 }
 
 /** How a roles column was declared. */
 export interface Declaration extends Flavour {
-  readonly model: RespoModel | undefined;
   readonly check: CellCheck;
 }
 
@@ -21,7 +18,11 @@ export interface Declaration extends Flavour {
 export function findDeclaration(column: unknown): Declaration | undefined {
   if (!is(column, Column) || column.dataType !== 'custom') return undefined;
   try {
-    return loadedFrom(column.mapFromDriverValue('')) as Declaration | undefined;
+    // The callback of a Postgres table gets copies of its columns, which cannot read a value.
+    const isCopy = 'indexConfig' in column;
+    const all = isCopy ? Object.values(getTableColumns(tableOf(column))) : [column];
+    const original = all.find(({ name }) => name === column.name);
+    return loadedFrom(original?.mapFromDriverValue('')) as Declaration | undefined;
   } catch {
     // Another custom type need not be able to read an empty string.
     return undefined;
@@ -42,13 +43,4 @@ export function declarationOf(column: unknown, caller: string): Declaration {
 export function tableOf(column: Column): Table {
   // Drizzle 1.0 has a function for this, which 0.45 lacks.
   return (column as unknown as { table: Table }).table;
-}
-
-/** The columns of the primary key of a table. */
-export function primaryKeyOf(table: Table, flavour: Flavour): Column[] {
-  type Columns = { columns: Column[] };
-  const { columns, primaryKeys } = flavour.tableConfig(table as never) as Columns & {
-    primaryKeys: Columns[];
-  };
-  return primaryKeys[0]?.columns ?? columns.filter(({ primary }) => primary);
 }

@@ -1,6 +1,6 @@
 import { RespoError } from '@respo/core';
 import type { Dialect } from '@respo/core/adapter';
-import { sql, type SQL, type Table } from 'drizzle-orm';
+import { sql, type Column, type SQL, type Table } from 'drizzle-orm';
 
 /** What `drizzle()` returns, or the `tx` of a transaction. */
 export interface Database {
@@ -17,7 +17,8 @@ interface Query extends PromiseLike<ResultRow[]> {
   toSQL(): { sql: string; params: unknown[] };
 }
 
-interface Update extends PromiseLike<unknown> {
+interface Write extends PromiseLike<unknown> {
+  where(condition: SQL): Write;
   returning(fields: Record<string, SQL>): PromiseLike<ResultRow[]>;
 }
 
@@ -26,10 +27,13 @@ export interface Db {
   /** With read replicas. */
   readonly $primary?: Db;
   readonly $client?: object;
+  /** Not public. An instance shares it with its transactions, which is all that we use it for. */
+  readonly dialect?: object;
   /** Only a transaction has this. */
   readonly rollback?: unknown;
-  select(fields: Record<string, SQL>): { from(table: Table | SQL): Query };
-  update(table: Table): { set(values: Record<string, SQL>): { where(condition: SQL): Update } };
+  select(fields: Record<string, SQL | Column>): { from(table: Table | SQL): Query };
+  update(table: Table): { set(values: Record<string, SQL>): Write };
+  delete(table: Table): Write;
   transaction<Result>(work: (tx: Db) => Promise<Result>): Promise<Result>;
   /** Postgres and MySQL. */
   execute(query: SQL): PromiseLike<unknown>;
@@ -39,17 +43,19 @@ export interface Db {
 
 /** The primary database behind what the caller gave. */
 export function open(database: Database, dialect: Dialect): Db {
+  const refuse = (message: string): never => {
+    throw new RespoError('ERR_RESPO_USAGE', message);
+  };
   const given = database as unknown as Db | undefined;
   const db = given?.$primary ?? given;
   if (typeof db?.update !== 'function') {
-    throw new RespoError(
-      'ERR_RESPO_USAGE',
-      'The first argument is what drizzle() returns, or a transaction.',
-    );
+    return refuse('The first argument is what drizzle() returns, or a transaction.');
+  }
+  if (typeof db.select({ one: sql`1` }).from(sql`none`).then !== 'function') {
+    refuse("This database's queries are no promises, as with Effect, so respo cannot run them. Pass one whose queries are.");
   }
   if (dialect === 'sqlite' && db.rollback && Array.isArray(db.all(sql`select 1`))) {
-    throw new RespoError(
-      'ERR_RESPO_USAGE',
+    refuse(
       'This driver ends a transaction as soon as its callback returns, so an asynchronous call would run ' +
         'outside it. Use addRole or removeRole in an update there, or call this on the database itself.',
     );
@@ -57,54 +63,29 @@ export function open(database: Database, dialect: Dialect): Db {
   return db;
 }
 
+/** What only a pool has: that of pg, of mysql2, and of Drizzle's own driver. */
+const POOL_MARKS = ['totalCount', 'getConnection', Symbol.for('@drizzle/postgres:Pool')];
+
 /** The driver's one connection, if all queries share it, as they do without a pool. */
 export function soleConnection({ $client: client }: Db): object | undefined {
-  // A pool of pg, and one of mysql2.
-  const isPool = client && ('totalCount' in client || 'getConnection' in client);
-  // postgres.js and PGlite keep each transaction to itself, and have no `connect`.
-  return client && !isPool && 'connect' in client ? client : undefined;
+  if (!client || POOL_MARKS.some((mark) => mark in client)) return undefined;
+  // With postgres.js and Bun, a client is a function, and a pool unless it was reserved from one. PGlite keeps
+  // each transaction to itself, and like the drivers for HTTP it has no `connect`.
+  return (typeof client === 'function' ? 'release' : 'connect') in client ? client : undefined;
 }
 
-/**
- * Runs `work` in a new transaction. A driver that works over HTTP has none, and says so before it sends
- * anything: then this runs `otherwise`.
- */
-export async function transact<Result>(
-  db: Db,
-  work: (tx: Db) => Promise<Result>,
-  otherwise: (() => Promise<Result>) | undefined,
-): Promise<Result> {
-  let result: Promise<Result> | undefined;
-  try {
-    await db.transaction((tx) => {
-      result = work(tx);
-      return result.catch((error: unknown) => {
-        // On a shared connection, a rollback would undo what the application has sent meanwhile. A refusal has written nothing.
-        if (!(error instanceof RespoError && soleConnection(db))) throw error;
-      });
-    });
-  } catch (error) {
-    if (result || !/no transactions|transactions are not supported/i.test(String(error)))
-      throw error;
-    if (otherwise) return otherwise();
-    const message =
-      'byRow and keep need a transaction to be safe, and this driver has none. Use one that has.';
-    throw new RespoError('ERR_RESPO_USAGE', message, { cause: error });
-  }
-  return result!;
-}
-
-/** Runs an update, and resolves to its count of rows. Each driver has its own name for that, and some have none. */
-export async function countOf(update: Update, dialect: Dialect): Promise<number> {
-  if (dialect !== 'mysql') return (await update.returning({ one: sql`1` })).length;
-  const [header] = [await update].flat() as ResultRow[];
-  return Number(header!.affectedRows ?? header!.rowsAffected);
+/** Runs a write, and resolves to its count of rows. Each driver has its own place for that, and some have none. */
+export async function countOf(write: Write, dialect: Dialect): Promise<number> {
+  if (dialect !== 'mysql') return (await write.returning({ one: sql`1` })).length;
+  const result = (await write) as ResultRow & ResultRow[];
+  const count = result.affectedRows ?? result.rowsAffected ?? result[0]?.affectedRows;
+  if (count != null) return Number(count);
+  const message = 'This driver does not say how many rows it has written, so respo cannot tell whether it did.';
+  throw new RespoError('ERR_RESPO_UNSAFE_SAVE', message);
 }
 
 /** The rows of a query that no builder can make, in any driver's wrapping. */
-export async function rowsOf(db: Db, query: string): Promise<ResultRow[]> {
-  const result = (await db.execute(sql.raw(query))) as { rows?: ResultRow[] } & (
-    ResultRow | ResultRow[]
-  )[];
+export async function rowsOf(db: Db, query: SQL): Promise<ResultRow[]> {
+  const result = (await db.execute(query)) as { rows?: ResultRow[] } & (ResultRow | ResultRow[])[];
   return result.rows ?? (Array.isArray(result[0]) ? result[0] : (result as ResultRow[]));
 }

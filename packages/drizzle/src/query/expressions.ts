@@ -1,27 +1,18 @@
 import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
 import {
   indexName,
-  permissionCondition,
+  freeFilter,
   postgresNames,
-  roleCondition,
   withoutRole,
   withRole,
-  type Sql,
 } from '@respo/core/adapter';
-import { getTableColumns, getTableName, type AnyColumn, type Column, type SQL } from 'drizzle-orm';
+import { getTableName, type AnyColumn, type SQL } from 'drizzle-orm';
 import type { IndexBuilder } from 'drizzle-orm/pg-core';
 import { declarationOf, findDeclaration, tableOf } from '../column/declaration.js';
-import { about } from './template.js';
+import { about, conditionOn } from './template.js';
 
 /** A column that was declared with `respoColumn`. */
 export type RolesColumn = AnyColumn<{ data: RespoClient }>;
-
-function on(column: Column, caller: string, expression: Sql): SQL {
-  return about(column, declarationOf(column, caller).dialect, expression);
-}
-
-/** If a condition is selected, some drivers give `0` or `'0'` for false. */
-const isTrue = (value: unknown): boolean => Number(value) === 1;
 
 /**
  * True for the rows that have a role, or any of a list: directly or, unless `direct` is set, through
@@ -35,7 +26,7 @@ export function hasRole<Role extends string>(
   model: RespoModel<Role>,
   options?: { readonly direct?: boolean },
 ): SQL<boolean> {
-  return on(column, 'hasRole', roleCondition(role, model, options)).mapWith(isTrue);
+  return conditionOn(column, declarationOf(column, 'hasRole').dialect, freeFilter(model, { role, options }));
 }
 
 /** True for the rows whose roles grant a permission. */
@@ -44,7 +35,7 @@ export function hasPermission<Permission extends string>(
   permission: NoInfer<Permission>,
   model: RespoModel<string, Permission>,
 ): SQL<boolean> {
-  return on(column, 'hasPermission', permissionCondition(permission, model)).mapWith(isTrue);
+  return conditionOn(column, declarationOf(column, 'hasPermission').dialect, freeFilter(model, { permission }));
 }
 
 /**
@@ -58,7 +49,8 @@ export function addRole<Role extends string>(
   role: NoInfer<Role>,
   model: RespoModel<Role>,
 ): SQL {
-  return on(column, 'addRole', withRole(role, model, declarationOf(column, 'addRole').model));
+  const declared = declarationOf(column, 'addRole');
+  return about(column, declared.dialect, withRole(role, model, declared.check.model));
 }
 
 /** What the row holds by now, without this role and its former names. */
@@ -67,7 +59,7 @@ export function removeRole<Role extends string>(
   role: NoInfer<Role>,
   model: RespoModel<Role>,
 ): SQL {
-  return on(column, 'removeRole', withoutRole(role, model));
+  return about(column, declarationOf(column, 'removeRole').dialect, withoutRole(role, model));
 }
 
 /**
@@ -76,15 +68,12 @@ export function removeRole<Role extends string>(
  * pgTable('users', { roles: respoColumn({ model }) }, (table) => [respoIndex(table.roles)]);
  */
 export function respoIndex(column: AnyColumn, name?: string): IndexBuilder {
-  const table = tableOf(column);
-  // The callback of a table gets copies of its columns, which cannot read a value.
-  const original = Object.values(getTableColumns(table)).find((each) => each.name === column.name);
-  const declaration = findDeclaration(original);
+  const declaration = findDeclaration(column);
   if (!declaration?.ginIndex) {
     throw new RespoError('ERR_RESPO_USAGE', 'respoIndex takes a roles column of a Postgres table.');
   }
   return declaration.ginIndex(
-    name ?? indexName(`${getTableName(table)}_${column.name}`, '_respo'),
+    name ?? indexName(`${getTableName(tableOf(column))}_${column.name}`, '_respo'),
     about(column, 'postgres', (_, cell) => `(${postgresNames(cell)})`),
   ) as IndexBuilder;
 }

@@ -1,24 +1,10 @@
 import type { RespoModel } from '@respo/core';
-import {
-  audit,
-  grantOrRevoke,
-  changeRolesIn,
-  repair,
-  type ChangedRoles,
-  type ChangeOptions as KitChangeOptions,
-  type RepairOptions as KitRepairOptions,
-  type RoleAudit,
-  type RolesChange,
-} from '@respo/core/adapter';
-import type { SQL } from 'drizzle-orm';
+import { freeCalls } from '@respo/core/adapter';
+import type { ChangedRoles, ChangeOptions as KitChangeOptions, RepairOptions as KitRepairOptions, RoleAudit, RolesChange } from '@respo/core/adapter';
 import { declarationOf } from '../column/declaration.js';
-import { open, type Database } from './database.js';
+import type { Database } from './database.js';
 import type { RolesColumn } from './expressions.js';
-import { SelectedRows } from './table.js';
-import { Target } from './target.js';
-
-/** A condition. `and` and `or` may give `undefined`, so that compiles; it is refused. */
-type Where = SQL | undefined;
+import { adapterOf, type Where } from './table.js';
 
 /** On whose behalf `changeRoles` acts, and what it must leave. */
 export type ChangeOptions<Role extends string = string> = Omit<
@@ -29,48 +15,31 @@ export type ChangeOptions<Role extends string = string> = Omit<
 /** What `repairRoles` does beyond rewriting former names and stray spaces. */
 export type RepairOptions = Omit<KitRepairOptions, 'column'>;
 
-function everyRow(db: Database, column: RolesColumn, caller: string): SelectedRows {
-  const declaration = declarationOf(column, caller);
-  const primary = open(db, declaration.dialect);
-  return new SelectedRows(primary, new Target(primary, column, declaration));
-}
-
-/**
- * Gives a role to the rows that match: to all of them or, if a constraint forbids it for one, to none.
- * Resolves to the number of rows changed.
- * @example
- * await grantRole(db, users.roles, eq(users.id, userId), 'admin', model);
- */
+/** As `grantRole` of `respoTable`, on a respo column. It takes no options. */
 export async function grantRole<Role extends string>(
   db: Database,
   column: RolesColumn,
   where: Where | 'all',
   role: NoInfer<Role>,
   model: RespoModel<Role>,
+  ...none: never[]
 ): Promise<number> {
-  return grantOrRevoke(everyRow(db, column, 'grantRole').where(where), 'grant', role, model);
+  return callsOf('grantRole', db, column, model, none[0]).grantRole(where, role);
 }
 
-/** Takes a role, and its former names, from the rows that match. Resolves to the number of rows changed. */
+/** As `revokeRole` of `respoTable`, on a respo column. It takes no options. */
 export async function revokeRole<Role extends string>(
   db: Database,
   column: RolesColumn,
   where: Where | 'all',
   role: NoInfer<Role>,
   model: RespoModel<Role>,
+  ...none: never[]
 ): Promise<number> {
-  return grantOrRevoke(everyRow(db, column, 'revokeRole').where(where), 'revoke', role, model);
+  return callsOf('revokeRole', db, column, model, none[0]).revokeRole(where, role);
 }
 
-/**
- * Changes the roles of the one row that `where` selects, on behalf of an actor who must be able to assign
- * them. `change` may be outside input. Resolves to what was changed, or to `undefined` if no row matches.
- * @example
- * await changeRoles(db, users.roles, eq(users.id, userId), { set: ['pro_user'] }, model, {
- *   byRow: eq(users.id, me.id),
- *   keep: { role: 'admin', among: 'all' },
- * });
- */
+/** As `changeRoles` of `respoTable`, on a respo column. */
 export async function changeRoles<Role extends string, Name extends string = string>(
   db: Database,
   column: RolesColumn,
@@ -79,33 +48,25 @@ export async function changeRoles<Role extends string, Name extends string = str
   model: RespoModel<Role>,
   options: ChangeOptions<NoInfer<Role>> = {},
 ): Promise<ChangedRoles | undefined> {
-  return changeRolesIn(everyRow(db, column, 'changeRoles'), {
-    where,
-    change,
-    model,
-    options,
-    adapterKeys: [],
-  });
+  return callsOf('changeRoles', db, column, model, options).changeRoles(where, change);
 }
 
-/** Counts the rows that hold each role, an unknown or a former name, stray spaces, or roles in conflict. */
-export async function auditRoles(
-  db: Database,
-  column: RolesColumn,
-  model: RespoModel,
-): Promise<RoleAudit> {
-  return audit(everyRow(db, column, 'auditRoles'), model);
+/** As `auditRoles` of `respoTable`, on a respo column. */
+export async function auditRoles(db: Database, column: RolesColumn, model: RespoModel): Promise<RoleAudit> {
+  return callsOf('auditRoles', db, column, model).auditRoles();
 }
 
-/**
- * Rewrites former names and stray spaces, safely beside live writers. Resolves to the number of rows
- * changed.
- */
+/** As `repairRoles` of `respoTable`, on a respo column. */
 export async function repairRoles(
   db: Database,
   column: RolesColumn,
   model: RespoModel,
   options: RepairOptions = {},
 ): Promise<number> {
-  return repair(everyRow(db, column, 'repairRoles'), model, options);
+  return callsOf('repairRoles', db, column, model, options).repairRoles();
+}
+
+function callsOf(caller: string, db: Database, column: RolesColumn, model: RespoModel, options?: unknown): ReturnType<typeof freeCalls> {
+  declarationOf(column, caller);
+  return freeCalls(adapterOf(db, column), model, options);
 }

@@ -1,151 +1,64 @@
-import type { RespoModel } from '@respo/core';
-import {
-  groupable,
-  keyLiteral,
-  mysqlLockClause,
-  readCell,
-  type CellCheck,
-  type CellGroup,
-  type Dialect,
-  type Key,
-  type KeyedCell,
-  type Page,
-  type RequiredRow,
-  type Sql,
-  type Table,
-} from '@respo/core/adapter';
-import { sql, type SQL } from 'drizzle-orm';
-import { plainValue } from '../column/column-type.js';
-import { countOf, soleConnection, transact, type Db } from './database.js';
-import type { Target } from './target.js';
-import { select, type Selection } from './where.js';
+import { RespoError } from '@respo/core';
+import { createTable, type Adapter, type Table, type TableOptions } from '@respo/core/adapter';
+import { Column, is, type AnyColumn, type SQL } from 'drizzle-orm';
+import { findDeclaration, tableOf } from '../column/declaration.js';
+import { dialectOf } from '../column/table.js';
+import { open, type Database } from './database.js';
+import { driverOf, namesOf } from './driver.js';
+import { conditionOn } from './template.js';
 
-/** Some hosts of SQLite take only 100 kB of SQL. */
-const SQLITE_PAGE_SIZE = 50;
+/** A condition. `and` and `or` may give `undefined`, so that compiles; it is refused. */
+export type Where = SQL | undefined;
 
-/** The selected rows of a table, as the adapter kit reads and writes them. */
-export class SelectedRows implements Table {
-  readonly dialect: Dialect;
-  readonly declaredModel: RespoModel | undefined;
-  readonly pageSize: number | undefined;
-  readonly isInTransaction: boolean;
-  readonly isJoined: boolean;
-
-  constructor(
-    private readonly db: Db,
-    private readonly target: Target,
-    private readonly selection: Selection = {},
-  ) {
-    this.dialect = target.dialect;
-    this.declaredModel = target.declaration.model;
-    this.pageSize = this.dialect === 'sqlite' ? SQLITE_PAGE_SIZE : undefined;
-    this.isInTransaction = Boolean(db.rollback);
-    this.isJoined = Boolean(selection.hasSubquery);
-  }
-
-  get session(): object | undefined {
-    return this.isInTransaction ? this.db : soleConnection(this.db);
-  }
-
-  where(where: unknown, name?: string): Table {
-    const { db, target } = this;
-    return new SelectedRows(db, target, select(db, target.table, where, name));
-  }
-
-  check(): Promise<CellCheck> {
-    return this.target.check(this.db);
-  }
-
-  async read(page: Page): Promise<KeyedCell[]> {
-    const { target } = this;
-    const fields = [target.sql((_, cell) => cell), ...target.keySql(({ selected }) => selected)];
-    const rows = await this.#select(fields, this.#page(page));
-    return rows.map(([cell, ...key]) => ({ cell: readCell(cell), key }));
-  }
-
-  async groups(limit: number): Promise<CellGroup[]> {
-    const rest = sql`${this.selection.where ?? sql`1 = 1`} GROUP BY 1 LIMIT ${sql.raw(`${limit}`)}`;
-    const groups = await this.#select([this.target.sql(groupable), sql`COUNT(*)`], rest);
-    return groups.map(([cell, rows]) => ({ cell: readCell(cell), rows: Number(rows) }));
-  }
-
-  write(
-    keys: readonly Key[] | 'all',
-    condition: Sql,
-    value: Sql,
-    more: SQL[] = [],
-  ): Promise<number> {
-    const { db, target, dialect } = this;
-    // Rows that are locked still match, and MySQL refuses a subquery on the table that is written.
-    const isLocked = this.isInTransaction && dialect !== 'sqlite' && keys !== 'all';
-    const where = isLocked ? undefined : this.selection.where;
-    const ours = this.#conditions({ keys: keys === 'all' ? undefined : keys, condition });
-    // Drizzle adds the columns that have an `$onUpdate`, and tells its cache.
-    const update = db.update(target.table).set({ [target.property]: target.sql(value) });
-    return countOf(update.where(allOf([where, ...ours, ...more])), dialect);
-  }
-
-  async writeRow(
-    key: Key,
-    condition: Sql,
-    value: Sql,
-    requiredRows: readonly RequiredRow[],
-  ): Promise<boolean> {
-    const others = requiredRows.map(
-      ({ rows, page }) =>
-        sql`EXISTS (SELECT 1 FROM ${this.target.table} WHERE ${(rows as SelectedRows).#page(page)})`,
-    );
-    return (await this.write([key], condition, value, others)) > 0;
-  }
-
-  inTransaction<Result>(
-    work: (table: Table) => Promise<Result>,
-    otherwise?: () => Promise<Result>,
-  ): Promise<Result> {
-    const { db, target, selection } = this;
-    // One statement is all that SQLite needs. On a sole connection, a transaction would take in others' queries.
-    if (otherwise && (this.dialect === 'sqlite' || (!this.isInTransaction && soleConnection(db))))
-      return otherwise();
-    if (this.isInTransaction) return work(this);
-    return transact(db, (tx) => work(new SelectedRows(tx, target, selection)), otherwise);
-  }
-
-  /** `rest` is all that follows WHERE, since the builders have no words for some locks. */
-  async #select(fields: readonly SQL[], rest: SQL): Promise<unknown[][]> {
-    const query = this.db
-      .select(Object.fromEntries(fields.entries()))
-      .from(this.target.table)
-      .where(rest);
-    const rows = await (query.$withCache?.(false) ?? query);
-    return rows.map((row) => Object.values(row).map(plainValue));
-  }
-
-  #page(page: Page): SQL {
-    const order = page.inAnyOrder
-      ? []
-      : this.target.keySql((key) => [`ORDER BY ${key.order.join(', ')}`]);
-    const end = `LIMIT ${page.limit} ${lockClause(this, page)}`;
-    return sql.join(
-      [allOf([this.selection.where, ...this.#conditions(page)]), ...order, sql.raw(end)],
-      sql` `,
-    );
-  }
-
-  #conditions(page: Partial<Page>): SQL[] {
-    const { target, dialect } = this;
-    const keys = target.keySql((key) => key.conditions(page, (part) => keyLiteral(dialect, part)));
-    return [...keys, page.condition ? target.sql(page.condition) : sql`1 = 1`];
-  }
+interface Types {
+  readonly where: Where;
+  readonly filter: SQL<boolean>;
+  readonly context: { readonly transaction?: Database | undefined };
 }
 
-function allOf(conditions: readonly (SQL | undefined)[]): SQL {
-  return sql.join(conditions.filter(Boolean), sql` AND `);
+/** What `respoTable` returns. */
+export type RespoTable<Role extends string = string, Permission extends string = string> = Table<Types, Role, Permission>;
+
+/**
+ * The filters and the calls for the roles in a column. It sends no query. A column that `respoColumn` did not
+ * declare needs its `shape`.
+ * @example
+ * await respoTable(db, users.roles, { model }).grantRole(eq(users.id, userId), 'admin');
+ */
+export function respoTable<Role extends string, Permission extends string>(
+  db: Database,
+  column: AnyColumn,
+  options: TableOptions<Role, Permission>,
+): RespoTable<Role, Permission> {
+  return createTable(adapterOf(db, column), options);
 }
 
-function lockClause({ dialect, isInTransaction }: Table, page: Page): string {
-  // On MySQL only a lock reads past the snapshot of a transaction, which may have been begun by hand.
-  if (page.lock && dialect === 'mysql') return mysqlLockClause(page) ?? 'FOR UPDATE';
-  if (!page.lock || dialect === 'sqlite' || !isInTransaction) return '';
-  // FOR UPDATE would deadlock two transactions that have each inserted a row that refers to this one.
-  return `FOR NO KEY UPDATE${page.lock === 'if free' ? ' SKIP LOCKED' : ''}`;
+export function adapterOf(db: Database, column: Column): Adapter<Types> {
+  const dialect = is(column, Column) && dialectOf(column);
+  if (!dialect) {
+    const message = 'respoTable takes a column of a Postgres, MySQL or SQLite table, such as users.role.';
+    throw new RespoError('ERR_RESPO_USAGE', message);
+  }
+  // An array is a column around another in Drizzle 0.45, and a column with dimensions in 1.0.
+  const { baseColumn, dimensions } = column as { baseColumn?: Column; dimensions?: number };
+  const entry = baseColumn ?? column;
+  return {
+    column: {
+      name: column.name,
+      dialect,
+      declared: findDeclaration(column)?.check,
+      type: entry.dataType.replace('object json', 'json'),
+      isArray: Boolean(baseColumn ?? dimensions),
+      isNullable: !column.notNull,
+      values: entry.enumValues?.length ? entry.enumValues : undefined,
+      // The `enum` of a text column is only a type.
+      isEnum: entry.columnType.includes('Enum'),
+    },
+    keys: { table: [], context: ['transaction'] },
+    filter: (sql) => conditionOn(column, dialect, sql),
+    open({ transaction = db }) {
+      const primary = open(transaction, dialect);
+      return driverOf(primary, tableOf(column), namesOf(primary, column, dialect));
+    },
+  };
 }

@@ -14,6 +14,8 @@ export class RoleFilter extends Utils.SequelizeMethod {
     readonly name: string,
     /** `bind` makes a parameter, in a statement that has those. */
     readonly sql: (dialect: Dialect, column: string, bind?: (text: string) => string) => string,
+    /** Whether it was made for its column, which need not be a respo column then. */
+    readonly knowsColumn = false,
   ) {
     super();
   }

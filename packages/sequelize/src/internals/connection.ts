@@ -22,6 +22,7 @@ import {
 import { takeOver } from './take-over.js';
 
 const seen = new WeakSet<Sequelize>();
+const taught = new WeakSet<Sequelize>();
 
 /** Patches a connection, once. Each patch leaves a model with no roles attribute just as it was. */
 export function takeOverConnection(sequelize: Sequelize): void {
@@ -42,16 +43,23 @@ export function takeOverConnection(sequelize: Sequelize): void {
       followQuery(sequelize, sql, options, () => original.call(sequelize, sql, options)),
   );
 
-  const generator = generatorOf(sequelize);
-  // Sequelize has no way to add an operator.
-  wrap(generator, 'whereItemQuery', (original) => renderingFilters(generator, dialect, original));
+  teachFilters(sequelize);
   if (dialect !== 'mysql') return;
+  const generator = generatorOf(sequelize);
   // Sequelize drops the default of a column whose type is spelt `TEXT`; MySQL takes one as an expression.
   wrap(generator, 'attributeToSQL', (original) => (attribute, options) => {
     if (!isRespoType(attribute.type)) return original.call(generator, attribute, options);
     const defaultValue = literal(`(${textLiteral('mysql', attribute.defaultValue as string)})`);
     return original.call(generator, { ...attribute, type: 'text', defaultValue }, options);
   });
+}
+
+/** Lets a connection render our filters, once. Sequelize has no way to add an operator. */
+export function teachFilters(sequelize: Sequelize): void {
+  if (taught.has(sequelize)) return;
+  taught.add(sequelize);
+  const [generator, dialect] = [generatorOf(sequelize), dialectOf(sequelize)];
+  wrap(generator, 'whereItemQuery', (original) => renderingFilters(generator, dialect, original));
 }
 
 /** The five statements that write a model's values, which are final only here. */

@@ -36,7 +36,7 @@ export type ModelClass = ModelStatic<Model> & {
   /** Set on what `scope()` and `unscoped()` return. */
   readonly scoped?: boolean;
   readonly _scope?: Values;
-  readonly _timestampAttributes: { updatedAt?: string };
+  readonly _timestampAttributes: { updatedAt?: string; deletedAt?: string };
   readonly _versionAttribute?: string;
 };
 

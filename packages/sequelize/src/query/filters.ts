@@ -1,5 +1,5 @@
 import type { RespoModel } from '@respo/core';
-import { permissionCondition, roleCondition } from '@respo/core/adapter';
+import { freeFilter } from '@respo/core/adapter';
 import type { Utils } from 'sequelize';
 import { RoleFilter } from '../column/role-filter.js';
 
@@ -14,7 +14,7 @@ export function hasRole<Role extends string>(
   model: RespoModel<Role>,
   options?: { readonly direct?: boolean },
 ): Utils.Literal {
-  return new RoleFilter('hasRole', roleCondition(role, model, options)) as unknown as Utils.Literal;
+  return new RoleFilter('hasRole', freeFilter(model, { role, options })) as unknown as Utils.Literal;
 }
 
 /** Selects the rows whose roles grant a permission. It goes in a `where`, as `hasRole` does. */
@@ -22,6 +22,6 @@ export function hasPermission<Permission extends string>(
   permission: NoInfer<Permission>,
   model: RespoModel<string, Permission>,
 ): Utils.Literal {
-  const filter = new RoleFilter('hasPermission', permissionCondition(permission, model));
+  const filter = new RoleFilter('hasPermission', freeFilter(model, { permission }));
   return filter as unknown as Utils.Literal;
 }

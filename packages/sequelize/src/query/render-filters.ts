@@ -20,7 +20,8 @@ export function renderingFilters(
 
     const attribute = generator._findField(key, options);
     // `$author.roles$` names a column of a joined table, of which Sequelize knows nothing here.
-    if (attribute ? !isRespoType(attribute.type) : key.includes('.') && !key.startsWith('$'))
+    const fits = filter.knowsColumn || isRespoType(attribute?.type);
+    if (attribute ? !fits : key.includes('.') && !key.startsWith('$'))
       filter.toString();
     const column = stock(null).replace(/ IS NULL$/, '');
 

@@ -1,24 +1,18 @@
 import { RespoError } from '@respo/core';
 import { checkWhere, refuseWhere } from '@respo/core/adapter';
-import { Op, Utils, type FindOptions, type WhereOptions } from 'sequelize';
+import { literal, Op, Utils, type FindOptions, type WhereOptions } from 'sequelize';
 import { generatorOf, type ModelClass } from '../internals/members.js';
 
-/** Which rows of a model a call is about. */
-export interface Selection extends Pick<FindOptions, 'include' | 'paranoid'> {
-  readonly conditions: readonly WhereOptions[];
-}
-
 /**
- * `'visible'` has the rows that a query sees. `'hidden too'` adds the soft-deleted ones, and those that the
- * default scope hides. Only `'unscoped'` also passes over a scope that the caller named.
+ * The options with which `findAll` selects a call's rows. `withHidden` adds the soft-deleted ones, and those that
+ * the default scope hides. A scope that the caller named always holds.
  */
-export type Reach = 'visible' | 'hidden too' | 'unscoped';
-
-/** The rows that a call selects. A refusal calls the `where` by `name`. */
-export function select(model: ModelClass, where: unknown, reach: Reach, name?: string): Selection {
-  const visibleOnly = reach === 'visible';
-  const isScoped = visibleOnly || (model.scoped && reach !== 'unscoped');
-  const scope = (isScoped ? model._scope : undefined) ?? {};
+export function findOptionsOf(
+  model: ModelClass,
+  where: unknown,
+  { withHidden, name }: { withHidden?: boolean; name?: string },
+): FindOptions {
+  const scope = (!withHidden || model.scoped ? model._scope : undefined) ?? {};
   const partial = ['limit', 'offset', 'group', 'having'].find((key) => scope[key] !== undefined);
   if (partial && model.scoped) {
     throw new RespoError(
@@ -31,13 +25,14 @@ export function select(model: ModelClass, where: unknown, reach: Reach, name?: s
     const sql = generatorOf(model.sequelize).getWhereConditions(where, model.name, model, {});
     if (/^[() ]*(1=1)?[() ]*$/.test(sql)) refuseWhere(undefined, name);
   }
+  // Side by side, since Sequelize would let the `where` replace the scope's condition on the same attribute.
+  // Each has parentheses of its own, or an OR in a literal would get out of the others.
+  const conditions = [scope.where, where, literal('1 = 1')].filter((each) => each !== undefined && each !== 'all');
   return {
-    // Side by side: Sequelize would let the `where` replace the scope's condition on the same attribute.
-    conditions: [scope.where, where].filter(
-      (each) => each !== undefined && each !== 'all',
-    ) as Selection['conditions'],
-    include: scope.include as Selection['include'],
-    paranoid: visibleOnly && scope.paranoid !== false,
+    where: { [Op.and]: conditions.map((each) => ({ [Op.and]: [each as WhereOptions] })) },
+    include: scope.include as FindOptions['include'],
+    // A call that names its rows changes one on somebody's behalf, and no soft-deleted row takes part in that.
+    paranoid: name !== undefined || (!withHidden && scope.paranoid !== false),
   };
 }
 

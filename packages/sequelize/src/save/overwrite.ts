@@ -16,10 +16,9 @@ import {
   type QueryOptions,
   type Values,
 } from '../internals/members.js';
-import { checkOf } from '../query/check.js';
-import { matchedRows, namesOf } from '../query/matched-rows.js';
 import { BulkCall, type BulkValue } from './bulk-call.js';
 import { journalOf } from './transactions.js';
+import { writtenColumn } from './written-column.js';
 
 /** An INSERT, an upsert or a bulk UPDATE, as it is after all hooks. */
 export interface Statement {
@@ -48,13 +47,7 @@ export async function overwrite<Result>(
       return each ? [{ row, ...each }] : [];
     });
     if (written.length === 0) continue;
-    const approvals = await approveOverwrites<Values>(
-      {
-        check: await checkOf(model, key, options),
-        names: () => namesOf(model, field),
-        rowsOf: (wheres) => matchedRows(model, field, statement, wheres),
-      },
-      written,
+    const approvals = await approveOverwrites(await writtenColumn(model, key, statement),      written,
     );
     for (const [index, { cell, sql, wrote }] of approvals.entries()) {
       written[index]!.row[field] = sql ? literal(sql(cell)) : cell;
@@ -65,8 +58,7 @@ export async function overwrite<Result>(
   }
 
   const record = recorder(journalOf(options.transaction));
-  const result = await send(rows, options).catch((error: { parent?: unknown } | undefined) =>
-    rethrowAssertion(error, error?.parent),
+  const result = await send(rows, options).catch(rethrowAssertion
   );
   for (const wrote of result === 0 ? [] : saved) record(wrote());
   return result;

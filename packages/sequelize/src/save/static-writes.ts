@@ -10,7 +10,7 @@ import {
   type Statics,
   type Values,
 } from '../internals/members.js';
-import { beside } from '../query/check.js';
+import { beside } from '../query/driver.js';
 import { BulkCall } from './bulk-call.js';
 
 /** `Model.update`, around Sequelize's own. */

@@ -2,7 +2,7 @@ import { followFailure, followSuccess, Journal, type Session } from '@respo/core
 import type { Sequelize, Transaction } from 'sequelize';
 import { dialectOf } from '../column/dialect.js';
 import { ambientTransaction, outermostOf, type QueryOptions } from '../internals/members.js';
-import { selectBeside } from '../query/check.js';
+import { selectBeside } from '../query/driver.js';
 
 const journals = new WeakMap<Transaction, Journal>();
 

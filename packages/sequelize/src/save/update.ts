@@ -1,6 +1,5 @@
 import { RespoError } from '@respo/core';
 import {
-  isBound,
   isOneOf,
   isSameKey,
   readCell,
@@ -21,11 +20,12 @@ import {
   type TableName,
   type Values,
 } from '../internals/members.js';
-import { beside, checkOf } from '../query/check.js';
 import { RoleFilter } from '../column/role-filter.js';
-import { lockOf } from '../query/lock.js';
+import { beside } from '../query/driver.js';
 import { BulkCall } from './bulk-call.js';
+import { lockOf } from './lock.js';
 import { journalOf } from './transactions.js';
+import { checkOf } from './written-column.js';
 
 interface Update {
   readonly instance: Instance;
@@ -109,9 +109,7 @@ export async function update(request: Update, send: Send): Promise<[Instance, nu
 
 function isStill(cell: string): RoleFilter {
   return new RoleFilter('A save', (dialect, column, bind) =>
-    bind && dialect === 'mysql'
-      ? isBound(cell, bind)(dialect, column)
-      : isOneOf([cell])(dialect, column),
+isOneOf([cell], bind)(dialect, column),
   );
 }
 

@@ -1,5 +1,5 @@
 import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
-import { permissionCondition, roleCondition, type Dialect, type Sql } from '@respo/core/adapter';
+import { freeFilter, type Dialect, type Sql } from '@respo/core/adapter';
 import { FindOperator, type DataSource, type ValueTransformer } from 'typeorm';
 import { RoleColumn, roleColumnsOf } from '../column/role-column.js';
 
@@ -78,7 +78,7 @@ export function HasRole<Role extends string>(
   model: RespoModel<Role>,
   options?: { readonly direct?: boolean },
 ): FindOperator<RespoClient> {
-  return new RoleFilter('HasRole', roleCondition(role, model, options));
+  return new RoleFilter('HasRole', freeFilter(model, { role, options }));
 }
 
 /** Selects the rows whose roles grant a permission. It goes in a `where`, as `HasRole` does. */
@@ -86,5 +86,5 @@ export function HasPermission<Permission extends string>(
   permission: NoInfer<Permission>,
   model: RespoModel<string, Permission>,
 ): FindOperator<RespoClient> {
-  return new RoleFilter('HasPermission', permissionCondition(permission, model));
+  return new RoleFilter('HasPermission', freeFilter(model, { permission }));
 }

@@ -1,153 +1,75 @@
-import {
-  groupable,
-  queued,
-  readCell,
-  refuseWhere,
-  type CellCheck,
-  type CellGroup,
-  type Dialect,
-  type Key,
-  type KeyedCell,
-  type KeySql,
-  type SqlNames,
-  type Page,
-  type RequiredRow,
-  type Sql,
-  type Table,
-} from '@respo/core/adapter';
-import type {
-  EntityMetadata,
-  FindManyOptions,
-  ObjectLiteral,
-  QueryRunner,
-  SelectQueryBuilder,
-} from 'typeorm';
-import type { RoleColumn } from '../column/role-column.js';
-import { dataSourceOf, type UpdateBuilder } from '../internals/members.js';
-import { checkOf } from './check.js';
-import { keySqlOf, pageQuery, readPage, withParameters } from './read-page.js';
-import { checked } from './where.js';
+import { RespoError } from '@respo/core';
+import { chooseColumn, createTable, type Adapter, type Table, type TableOptions } from '@respo/core/adapter';
+import { Raw } from 'typeorm';
+import type { EntityManager, FindOptionsWhere, ObjectLiteral, QueryRunner, Repository } from 'typeorm';
+import { dialectOf } from '../column/dialect.js';
+import { RoleColumn } from '../column/role-column.js';
+import { declaredBy, refuseUnguarded } from '../column/transformer.js';
+import { dataSourceOf } from '../internals/members.js';
+import { driverOf } from './driver.js';
 
-const ALIAS = 'respo_row';
+/** A `where` as for `find`. */
+export type Where<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[];
 
-type Statement = [sql: string, parameters: unknown[]];
+interface Types<Entity> {
+  readonly where: Where<Entity>;
+  readonly filter: FindOptionsWhere<Entity>;
+  readonly context: { readonly transaction?: EntityManager | QueryRunner | undefined };
+}
 
-/** The rows that `find` would select with these options, as the adapter kit reads and writes them. */
-export class EntityTable implements Table {
-  readonly dialect: Dialect;
+/** What `respoTable` returns. */
+export type RespoTable<Entity, Role extends string = string, Permission extends string = string> = Table<Types<Entity>, Role, Permission>;
 
-  constructor(
-    private readonly runner: QueryRunner,
-    private readonly entity: EntityMetadata,
-    private readonly column: RoleColumn,
-    private readonly options: Pick<FindManyOptions, 'where' | 'withDeleted'>,
-  ) {
-    this.dialect = column.dialect;
-  }
+/**
+ * The filters and the calls for an entity's roles. It sends no query. `column` names the property, unless that
+ * is the entity's only respo column; any other column needs its `shape` too.
+ * @example
+ * await respoTable(users, { model }).grantRole({ id: userId }, 'admin');
+ */
+export function respoTable<Entity extends ObjectLiteral, Role extends string, Permission extends string>(
+  repository: Repository<Entity>,
+  options: TableOptions<Role, Permission> & { readonly column?: (keyof NoInfer<Entity> & string) | `${string}.${string}` },
+): RespoTable<Entity, Role, Permission> {
+  return createTable(adapterOf(repository, options?.column, true), options);
+}
 
-  get isInTransaction(): boolean {
-    return this.runner.isTransactionActive;
-  }
-
-  check(): Promise<CellCheck> {
-    return checkOf(this.column, this.runner);
-  }
-
-  get session(): object {
-    return this.runner;
-  }
-
-  get isJoined(): boolean {
-    return this.#select().expressionMap.joinAttributes.length > 0;
-  }
-
-  where(where: unknown, name: string): Table {
-    const { runner, entity, column } = this;
-    return new EntityTable(runner, entity, column, { where: checked(where, entity, name) });
-  }
-
-  read(page: Page): Promise<KeyedCell[]> {
-    return readPage(this.#select(), this.runner, this.#names(), page);
-  }
-
-  async groups(limit: number): Promise<CellGroup[]> {
-    const cell = groupable(this.dialect, this.#names().column);
-    const groups = await this.#select()
-      .select(cell, 'respo_cell')
-      .addSelect('COUNT(*)', 'respo_rows')
-      .groupBy(cell)
-      // With no order at all, TypeORM would add the entity's own.
-      .orderBy('(SELECT NULL)')
-      .limit(limit)
-      .cache(false)
-      .getRawMany<Record<string, unknown>>();
-    return groups.map((row) => ({ cell: readCell(row.respo_cell), rows: Number(row.respo_rows) }));
-  }
-
-  async write(keys: readonly Key[], condition: Sql, value: Sql): Promise<number> {
-    const { affected } = await this.#update(keys, condition, value).execute();
-    return affected ?? 0;
-  }
-
-  async writeRow(
-    key: Key,
-    condition: Sql,
-    value: Sql,
-    requiredRows: readonly RequiredRow[],
-  ): Promise<boolean> {
-    // As text, since two builders may each have a parameter of one name. SQLite's are all `?`.
-    let [sql, parameters] = this.#update(
-      [key],
-      condition,
-      value,
-    ).getQueryAndParameters() as Statement;
-    for (const { rows, page } of requiredRows) {
-      const query = pageQuery((rows as EntityTable).#select(), this.#names(), page);
-      const [select, more] = query.getQueryAndParameters() as Statement;
-      [sql, parameters] = [`${sql} AND EXISTS (${select})`, [...parameters, ...more]];
-    }
-    const { affected } = await this.runner.query(sql, parameters, true);
-    return Boolean(affected);
-  }
-
-  inTransaction<Result>(work: (table: Table) => Promise<Result>): Promise<Result> {
-    const run = (): Promise<Result> =>
-      this.runner.isTransactionActive
-        ? work(this)
-        : this.runner.manager.transaction(() => work(this));
-    // On SQLite there is one query runner for everybody.
-    return this.dialect === 'sqlite' ? queued(dataSourceOf(this.runner), run) : run();
-  }
-
-  #select(): SelectQueryBuilder<ObjectLiteral> {
-    const query = this.runner.manager
-      .createQueryBuilder<ObjectLiteral>(this.entity.target, ALIAS)
-      .setFindOptions({ ...this.options, loadEagerRelations: false });
-    if (this.options.where && query.expressionMap.wheres.length === 0) refuseWhere();
-    return query;
-  }
-
-  /** TypeORM adds the update time and the version. */
-  #update(keys: readonly Key[], condition: Sql, value: Sql): UpdateBuilder {
-    const { column } = this.column;
-    const { conditions, parameters } = withParameters({ keys }, this.#keySql(''));
-    return this.runner.manager
-      .createQueryBuilder()
-      .update<ObjectLiteral>(this.entity.target)
-      .set(column.createValueMap(() => value(this.dialect, column.propertyPath)))
-      .where(
-        [...conditions, condition(this.dialect, column.propertyPath)].join(' AND '),
-        parameters,
-      )
-      .callListeners(false);
-  }
-
-  #names(): Omit<SqlNames, 'table'> {
-    const column = `${ALIAS}.${this.column.column.propertyPath}`;
-    return { dialect: this.dialect, column, key: this.#keySql(`${ALIAS}.`) };
-  }
-
-  #keySql(prefix: string): KeySql {
-    return keySqlOf(this.entity, this.dialect, ({ propertyPath }) => prefix + propertyPath);
-  }
+/** The respo column that is named, or the only one. With `isAny`, the name may be that of another column. */
+export function adapterOf<Entity extends ObjectLiteral>(
+  repository: Repository<Entity>,
+  name: string | undefined,
+  isAny = false,
+): Adapter<Types<Entity>> {
+  const { metadata: entity } = repository;
+  if (entity.columns.some(({ transformer }) => declaredBy(transformer))) refuseUnguarded();
+  const columns = entity.columns.filter(({ transformer }) => (isAny && name) || RoleColumn.behind(transformer));
+  const column = chooseColumn(entity.name, new Map(columns.map((each) => [each.propertyPath, each])), name);
+  const [source, declared] = [dataSourceOf(entity), RoleColumn.behind(column.transformer)?.check];
+  const dialect = dialectOf(source);
+  const isEnum = column.type === 'enum' || column.type === 'simple-enum';
+  return {
+    column: {
+      name: `${entity.name}.${column.propertyPath}`,
+      dialect,
+      declared,
+      ...(!declared && {
+        type: typeof column.type === 'string' ? column.type : column.type.name,
+        isArray: column.isArray,
+        isNullable: column.isNullable,
+        values: column.enum?.map(String),
+        isEnum,
+      }),
+    },
+    keys: { table: ['column'], context: ['transaction'] },
+    filter: (sql) => column.createValueMap(Raw((path) => sql(dialect, path))) as FindOptionsWhere<Entity>,
+    open({ transaction = repository.manager }) {
+      const manager = (transaction as QueryRunner | null)?.manager ?? (transaction as EntityManager);
+      if (!manager || dataSourceOf(manager) !== source) {
+        const message = `The transaction must be an EntityManager or a QueryRunner of ${entity.name}'s data source.`;
+        throw new RespoError('ERR_RESPO_USAGE', message);
+      }
+      const { queryRunner } = manager;
+      // SQLite has one query runner for everybody.
+      return driverOf(entity, column, queryRunner ?? (dialect === 'sqlite' ? source.createQueryRunner() : undefined));
+    },
+  };
 }

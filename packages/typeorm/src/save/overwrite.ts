@@ -14,7 +14,7 @@ import {
   type Column,
   type WriteBuilder,
 } from '../internals/members.js';
-import type { Match } from '../query/matched-rows.js';
+import type { Match } from './written-column.js';
 
 /** What one object of a statement gives for a roles column. */
 export interface WrittenRoles extends Meaning {

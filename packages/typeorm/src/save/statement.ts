@@ -9,11 +9,10 @@ import {
 } from '@respo/core/adapter';
 import { roleColumnsOf, type RoleColumn } from '../column/role-column.js';
 import { queryRunnerOf, type WriteBuilder } from '../internals/members.js';
-import { checkOf } from '../query/check.js';
-import { matchedRows, namesOf } from '../query/matched-rows.js';
-import { withRunner } from '../query/runner.js';
+import { withRunner } from '../query/driver.js';
 import { givensOf, objectsOf, overwriteOf, type WrittenRoles } from './overwrite.js';
 import { journalOf } from './transactions.js';
+import { writtenColumn } from './written-column.js';
 
 /** What was approved for one column, with an entry for each object that is written. */
 interface ApprovedColumn {
@@ -46,21 +45,16 @@ export async function overwrite<Result>(
     for (const column of columnsOf(builder)) {
       const givens = givensOf(builder, column);
       if (!givens.some(Boolean)) continue;
-      const check = await checkOf(column, runner);
+      const written = await writtenColumn(column, builder, runner);
       const overwrites = givens.flatMap((given) =>
         given ? overwriteOf(builder, column, given) : [],
       );
       const approvals = await approveOverwrites(
-        {
-          check,
-          names: () => namesOf(column, builder),
-          rowsOf: (wheres) => matchedRows(runner, column, builder, wheres),
-        },
-        overwrites,
+written,        overwrites,
       );
       let next = 0;
       const entries = givens.map((given) => given && { given, approval: approvals[next++]! });
-      columns.set(column, { check, entries });
+      columns.set(column, { check: written.check, entries });
     }
     return journalOf(runner);
   });
@@ -78,7 +72,7 @@ export async function overwrite<Result>(
     }
     return result;
   } catch (error) {
-    return rethrowAssertion(error, (error as { driverError?: unknown } | undefined)?.driverError);
+    return rethrowAssertion(error);
   } finally {
     approvedColumns.delete(builder);
   }

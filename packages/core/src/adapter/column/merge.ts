@@ -1,4 +1,5 @@
 import { splitCell } from '../../cell.js';
+import type { Lookup } from '../../lookup.js';
 import type { Edit } from '../../origin.js';
 
 /**
@@ -7,11 +8,12 @@ import type { Edit } from '../../origin.js';
  */
 export function merge(cell: string, edits: readonly Edit[]): string {
   let names = splitCell(cell);
-  for (const { role, add, lookup } of edits) {
-    if (!add) names = names.filter((name) => lookup.current(name) !== role);
+  for (const [lookup, roles] of rolesOf(edits, false)) {
+    names = names.filter((name) => !roles.has(lookup.current(name)));
   }
-  for (const { role, add, lookup } of edits) {
-    if (add && !names.some((name) => lookup.current(name) === role)) names.push(role);
+  for (const [lookup, roles] of rolesOf(edits, true)) {
+    const held = new Set(names.map((name) => lookup.current(name)));
+    names = names.concat([...roles].filter((role) => !held.has(role)));
   }
   return names.join();
 }
@@ -19,8 +21,15 @@ export function merge(cell: string, edits: readonly Edit[]): string {
 /** `merge`, which throws if an added role is in conflict with the result. */
 export function checkedMerge(cell: string, edits: readonly Edit[]): string {
   const merged = merge(cell, edits);
-  for (const { role, add, lookup } of edits) {
-    if (add) lookup.check(role, splitCell(merged));
-  }
+  for (const [lookup, roles] of rolesOf(edits, true)) lookup.check([...roles], splitCell(merged));
   return merged;
+}
+
+/** The roles that are added, or removed, under each model. There is seldom more than one. */
+function rolesOf(edits: readonly Edit[], add: boolean): Map<Lookup, Set<string>> {
+  const roles = new Map<Lookup, Set<string>>();
+  for (const { role, lookup } of edits.filter((edit) => edit.add === add)) {
+    roles.set(lookup, (roles.get(lookup) ?? new Set<string>()).add(role));
+  }
+  return roles;
 }

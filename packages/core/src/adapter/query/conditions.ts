@@ -1,31 +1,33 @@
 import { RespoError } from '../../errors.js';
 import type { Lookup } from '../../lookup.js';
 import { lookupOf, type RespoModel } from '../../model.js';
-import { holdsAny, type Sql } from './sql.js';
+import { unpack } from '../../packed-set.js';
 
-/** SQL that is true for just the cells whose client answers `true` to `hasRole`, for a role or for any of a list. */
-export function roleCondition(
-  roles: string | readonly string[],
-  model: RespoModel,
-  options?: { readonly direct?: boolean },
-): Sql {
+/** Up to so many roles, asking for each is quicker than listing all that another holds. */
+const FEW = 20;
+
+/** The stored names that give a role, or any of a list: directly or, unless `direct` is set, through `include`. */
+export function namesWithRole(roles: unknown, model: RespoModel, direct?: boolean): string[] {
   const lookup = lookupOf(model);
-  const names: readonly unknown[] = Array.isArray(roles) ? roles : [roles];
-  const wanted = Array.from(names, (role) => lookup.role(role));
+  const wanted = Array.from(Array.isArray(roles) ? roles : [roles], (role) => lookup.role(role));
   if (wanted.length === 0) {
     // Its negation would be every row, of an update or a delete too.
     throw new RespoError('ERR_RESPO_USAGE', 'A filter needs at least one role; the list is empty.');
   }
-  const counts = (held: number): boolean =>
-    wanted.some((role) => (options?.direct ? held === role : lookup.holds(held, role)));
-  return holdsAny(namesOf(lookup, counts));
+  const all = new Set(wanted);
+  if (direct) return namesOf(lookup, (held) => all.has(held));
+  return namesOf(lookup, (held) =>
+    wanted.length <= FEW
+      ? wanted.some((role) => lookup.holds(held, role))
+      : unpack(lookup.data.holds[held]!).some((role) => all.has(role)),
+  );
 }
 
-/** SQL that is true for just the cells whose client answers `true` to `hasPermission`. */
-export function permissionCondition(permission: string, model: RespoModel): Sql {
+/** The stored names that grant a permission. */
+export function namesWithPermission(permission: string, model: RespoModel): string[] {
   const lookup = lookupOf(model);
   const index = lookup.permission(permission);
-  return holdsAny(namesOf(lookup, (held) => lookup.grants(held, index)));
+  return namesOf(lookup, (held) => lookup.grants(held, index));
 }
 
 /** Every name, of today or a former one, that stands for one of these roles. */

@@ -1,164 +1,155 @@
-import type { RespoModel } from '../../model.js';
-import type { CellCheck } from '../column/check.js';
-import { isSameKey } from '../column/row-key.js';
-import { isOneOf, rewritten, type Dialect, type Sql } from './sql.js';
-import { refuseIfStalled, refuseUnwritable } from './stalled.js';
+// `respoTable` and the older free functions, for every ORM.
+import { RespoError } from '../../errors.js';
+import { lookupOf, type RespoModel } from '../../model.js';
+import { changeRow, deleteRow } from './change/change-row.js';
+import { grantOrRevoke } from './change/grant.js';
+import { ACTOR_KEYS } from './change/request.js';
+import type { ChangedRoles } from './change/rules.js';
+import { namesWithPermission, namesWithRole } from './conditions.js';
+import { checkLoosely, readOptions } from './options.js';
+import type { CellTest } from './rows/store.js';
+import { shaped, type Column, type ShapedColumn } from './shape.js';
+import type { Driver } from './sql/driver.js';
+import { filterSql } from './sql/shape-sql.js';
+import { SqlStore } from './sql/sql-store.js';
+import { holdsAny, type Sql } from './sql/text.js';
+import type { OrmTypes, Table, TableOptions } from './table-api.js';
+import { checkOf, type Target } from './target.js';
+import { audit, type RoleAudit } from './upkeep/audit.js';
+import { repair, REPAIR_KEYS, type RepairSettings } from './upkeep/repair.js';
 
-/** The values of a row's primary key, as `KeySql` selects them. */
-export type Key = readonly unknown[];
-
-/** A row's key and its roles cell. */
-export interface KeyedCell {
-  readonly key: Key;
-  readonly cell: string;
+/** One column of one table, as an ORM has it. */
+export interface Adapter<Orm extends OrmTypes> {
+  readonly column: Column;
+  /** The ORM's own options: those of `respoTable`, and those of `with`. */
+  readonly keys: { readonly table: readonly string[]; readonly context: readonly string[] };
+  /** A whole `where` for SQL about the column. */
+  filter(sql: Sql, name: string): Orm['filter'];
+  /** The way to the database for one call. It sends no query. */
+  open(context: Orm['context']): Driver<unknown>;
 }
 
-/** A cell, and how many rows hold exactly that. */
-export interface CellGroup {
-  readonly cell: string;
-  readonly rows: number;
+/** What `respoTable` returns. */
+export function createTable<Orm extends OrmTypes, Role extends string, Permission extends string>(
+  adapter: Adapter<Orm>,
+  given: TableOptions<Role, Permission>,
+): Table<Orm, Role, Permission> {
+  const keys = ['model', 'shape', 'only', ...adapter.keys.table];
+  const options = readOptions<TableOptions>('The last argument of respoTable', given, keys);
+  const column = shaped(adapter.column, options.shape);
+  const only = 'only' in options ? readOnly(options.only, options.model) : undefined;
+  return tableOf({ adapter, column, only, model: options.model, context: {} });
 }
 
-/** Which rows to read, beyond the caller's own `where`. */
-export interface Page {
-  readonly limit: number;
-  readonly after?: Key;
-  readonly keys?: readonly Key[];
-  readonly condition?: Sql;
-  /**
-   * Read the rows as they are now and lock them, if there is a transaction. `'if free'` leaves out the rows
-   * that another transaction has locked. `'shared'`, for MySQL alone, lets others take the same lock.
-   */
-  readonly lock?: boolean | 'if free' | 'shared';
-  /** Asked for an order and a limit, a database may walk the primary key and pass over a better index. */
-  readonly inAnyOrder?: boolean;
+interface Settings<Orm extends OrmTypes> {
+  readonly adapter: Adapter<Orm>;
+  readonly column: ShapedColumn;
+  readonly model: RespoModel;
+  readonly only?: ReadonlySet<string> | undefined;
+  readonly context: Orm['context'];
 }
 
-/** The rows of a table that a caller selected, seen through one roles column. */
-export interface Rows {
-  readonly dialect: Dialect;
-  /** Whether its queries run in a transaction. */
-  readonly isInTransaction: boolean;
-  /** Reads rows in the order of their keys, from the primary database and no cache. */
-  read(page: Page): Promise<KeyedCell[]>;
-}
-
-/** A condition of a write on SQLite: that reading this page of these rows would find one. */
-export interface RequiredRow {
-  readonly rows: Table;
-  readonly page: Page;
-}
-
-/** Rows whose cells can be written. */
-export interface Table extends Rows {
-  /** What stands for the connection, if other calls may be using it at the same time. */
-  readonly session: object | undefined;
-  /** The model that the column was declared with, for a table whose writes go without a transaction. */
-  readonly declaredModel?: RespoModel | undefined;
-  /** How many cells one statement may rewrite, where the length of SQL is limited. */
-  readonly pageSize?: number | undefined;
-  /** Whether the selection reads other tables too. */
-  readonly isJoined: boolean;
-  /**
-   * The rows that a `where` of the ORM's selects, or `'all'`, in the same transaction and without the
-   * soft-deleted ones. `name` is what a refusal calls it.
-   */
-  where(where: unknown, name: string): Table;
-  /** Groups the rows by `groupable` of their cell, and reads up to `limit` groups, in any order. */
-  groups(limit: number): Promise<CellGroup[]>;
-  /** The column's own rules. */
-  check(): Promise<CellCheck>;
-  /**
-   * Sets the cell to `value` in those of the rows that meet `condition`, and resolves to their count.
-   * Only a table that runs `otherwise` is asked to write `'all'` of its rows.
-   */
-  write(keys: readonly Key[] | 'all', condition: Sql, value: Sql): Promise<number>;
-  /** `write` for one row, which also bumps its version. Resolves to whether it was written. */
-  writeRow(
-    key: Key,
-    condition: Sql,
-    value: Sql,
-    requiredRows: readonly RequiredRow[],
-  ): Promise<boolean>;
-  /**
-   * Runs `work` in the caller's transaction, or else in a new one. If it cannot safely open one, it runs
-   * `otherwise`, or refuses if there is none.
-   */
-  inTransaction<Result>(
-    work: (table: Table) => Promise<Result>,
-    otherwise?: () => Promise<Result>,
-  ): Promise<Result>;
-}
-
-/** SQLite nests an expression at most 1,000 deep, and a list of composite keys nests once for each. */
-export const PAGE_SIZE = 500;
-
-/** How a SELECT ends on MySQL for the locks that the ORMs cannot ask it for, or that MariaDB spells otherwise. */
-export function mysqlLockClause({ lock }: Page): string | undefined {
-  if (lock === 'shared') return 'LOCK IN SHARE MODE';
-  // Shared, since a search locks all that it passes. Each of the two servers runs one of these comments.
-  return lock === 'if free'
-    ? '/*M! LOCK IN SHARE MODE */ /*!80000 FOR SHARE */ SKIP LOCKED'
-    : undefined;
-}
-
-/**
- * Reads a page. On Postgres a lock hides the rows that row-level security lets us read and not update,
- * and a revocation that skipped those would pass for a finished one.
- */
-export async function readPage(table: Rows, page: Page): Promise<KeyedCell[]> {
-  const rows = await table.read(page);
-  if (!page.lock || table.dialect !== 'postgres' || !table.isInTransaction) return rows;
-  const keys = keysBeyond(await table.read({ ...page, lock: false }), rows);
-  if (keys.length === 0) return rows;
-  // They may have come to match since the first read, and can then be locked by now.
-  const locked = await table.read({ keys, limit: PAGE_SIZE, lock: true });
-  const seen = await table.read({ keys, limit: PAGE_SIZE });
-  return keysBeyond(seen, locked).length === 0 ? rows : refuseUnwritable();
-}
-
-function keysBeyond(rows: readonly KeyedCell[], others: readonly KeyedCell[]): Key[] {
-  const known = new Set(others.map(({ key }) => JSON.stringify(key)));
-  return rows.map(({ key }) => key).filter((key) => !known.has(JSON.stringify(key)));
-}
-
-/** Reads rows a page at a time, so that memory does not grow with the table. */
-export async function* pagesOf(
-  table: Rows,
-  { limit = PAGE_SIZE, ...options }: Partial<Page> = {},
-): AsyncGenerator<KeyedCell[]> {
-  for (let { after } = options; ;) {
-    const rows = await readPage(table, { ...options, after, limit });
-    // A join in the selection can repeat a row.
-    yield rows.filter(({ key }, index) => !isSameKey(key, rows[index - 1]?.key));
-    if (rows.length < limit) return;
-    after = rows.at(-1)!.key;
+function readOnly(only: unknown, model: RespoModel): Set<string> {
+  if (!Array.isArray(only)) {
+    throw new RespoError('ERR_RESPO_USAGE', 'The option "only" must be an array of roles.');
   }
+  for (const role of only) lookupOf(model).role(role);
+  return new Set(only as string[]);
 }
 
-/**
- * Gives each row the cell that `change` makes of its present one, by compare-and-set, and resolves to
- * the count of rows changed. A row that another writer changed meanwhile is read and changed anew.
- */
-export async function rewrite(
-  table: Table,
-  page: readonly KeyedCell[],
-  change: (cell: string) => string,
-): Promise<number> {
-  let total = 0;
-  for (let rows = page, stalls = 0; ;) {
-    const cells = [...new Set(rows.map(({ cell }) => cell))];
-    const rewrites = new Map(
-      cells.map((cell) => [cell, change(cell)] as const).filter(([from, to]) => from !== to),
-    );
-    const keys = rows.filter(({ cell }) => rewrites.has(cell)).map(({ key }) => key);
-    if (keys.length === 0) return total;
+function targetOf<Orm extends OrmTypes>(settings: Settings<Orm>, status?: 400): Target {
+  const { adapter, column, model, only, context } = settings;
+  const store = new SqlStore(adapter.open(context), column);
+  return { store, model, column, check: checkOf(column, model, only, status) };
+}
 
-    const count = await table.write(keys, isOneOf([...rewrites.keys()]), rewritten(rewrites));
-    total += count;
-    if (count === keys.length) return total;
-    stalls = count > 0 ? 0 : stalls + 1;
-    refuseIfStalled(stalls);
-    rows = await readPage(table, { keys, limit: PAGE_SIZE, lock: true });
-  }
+function tableOf<Orm extends OrmTypes, Role extends string, Permission extends string>(
+  settings: Settings<Orm>,
+): Table<Orm, Role, Permission> {
+  const { adapter, column, model } = settings;
+  lookupOf(model);
+  const read = <Options>(call: string, options: unknown = {}, keys: readonly string[] = []): Options =>
+    readOptions<Options>(`The last argument of ${call}`, options, keys);
+  const filter = (name: string, test: CellTest): Orm['filter'] =>
+    adapter.filter(filterSql(column, test), name);
+  const bulk =
+    (action: 'grant' | 'revoke') =>
+    async (where: unknown, role: string, options?: unknown): Promise<number> => {
+      read(`${action}Role`, options);
+      return grantOrRevoke(targetOf(settings), action, where, role);
+    };
+
+  return {
+    hasPermission(permission, options) {
+      const { not } = read<{ not?: boolean }>('hasPermission', options, ['not']);
+      return filter('hasPermission', { names: namesWithPermission(permission, model), not });
+    },
+    hasRole(role, options) {
+      const { direct, not } = read<Record<string, boolean>>('hasRole', options, ['direct', 'not']);
+      return filter('hasRole', { names: namesWithRole(role, model, direct), not });
+    },
+    grantRole: bulk('grant'),
+    revokeRole: bulk('revoke'),
+    changeRoles: async (where, change, options) =>
+      changeRow(targetOf(settings, 400), where, change, read('changeRoles', options, ACTOR_KEYS)),
+    deleteRow: async (where, options) =>
+      deleteRow(targetOf(settings), where, read('deleteRow', options, ACTOR_KEYS)),
+    async auditRoles(options?: unknown) {
+      read('auditRoles', options);
+      return audit(targetOf(settings));
+    },
+    repairRoles: async (options) => repair(targetOf(settings), read('repairRoles', options, REPAIR_KEYS)),
+    with(options) {
+      const keys = adapter.keys.context;
+      const given = read<Record<string, unknown>>('with', options, ['model', ...keys]);
+      const own = keys.filter((key) => given[key] !== undefined).map((key) => [key, given[key]]);
+      const context = { ...settings.context, ...(Object.fromEntries(own) as object) };
+      return tableOf({ ...settings, context, model: 'model' in given ? (given.model as RespoModel) : model });
+    },
+  };
+}
+
+/** The five free functions, on one column. They share their last two arguments. */
+export interface FreeCalls {
+  grantRole(where: unknown, role: string): Promise<number>;
+  revokeRole(where: unknown, role: string): Promise<number>;
+  changeRoles(where: unknown, change: unknown): Promise<ChangedRoles | undefined>;
+  auditRoles(): Promise<RoleAudit>;
+  repairRoles(): Promise<number>;
+}
+
+/** The calls of a table for the free functions. `keys` are the ORM's own among their options, and say where they run. */
+export function freeCalls<Orm extends OrmTypes>(
+  adapter: Adapter<Orm>,
+  model: RespoModel,
+  options: unknown = {},
+  keys: readonly string[] = [],
+): FreeCalls {
+  const given = Object(options) as Record<string, unknown>;
+  const context = Object.fromEntries(keys.map((key) => [key, given[key]]));
+  const settings = { adapter, model, context, column: shaped(adapter.column, undefined) };
+  const loosely = (call: string, own: readonly string[] = [], ...ignored: string[]): Target => {
+    checkLoosely(call, options, [...keys, ...own], [...ACTOR_KEYS, ...ignored]);
+    return targetOf(settings);
+  };
+  return {
+    grantRole: (where, role) => grantOrRevoke(loosely('grantRole'), 'grant', where, role),
+    revokeRole: (where, role) => grantOrRevoke(loosely('revokeRole'), 'revoke', where, role),
+    changeRoles(where, change) {
+      readOptions('The last argument of changeRoles', options, [...ACTOR_KEYS, ...keys]);
+      return changeRow(targetOf(settings), where, change, given);
+    },
+    auditRoles: () => audit(loosely('auditRoles')),
+    repairRoles: () => repair(loosely('repairRoles', REPAIR_KEYS, 'where'), given as RepairSettings),
+  };
+}
+
+/** For the free filters: SQL that is true for just the cells whose client answers `true` to `hasRole` or `hasPermission`. */
+export function freeFilter(
+  model: RespoModel,
+  asked: { readonly permission: string } | { readonly role: unknown; readonly options?: { readonly direct?: boolean } },
+): Sql {
+  if ('permission' in asked) return holdsAny(namesWithPermission(asked.permission, model));
+  checkLoosely('A filter', asked.options, ['direct']);
+  return holdsAny(namesWithRole(asked.role, model, asked.options?.direct));
 }

@@ -3,8 +3,11 @@ import { RespoError } from '../../errors.js';
 import { passesAlways, type CellCheck } from '../column/check.js';
 import { requireExpected, type Expected } from '../column/expected.js';
 import type { Tracker, Written } from '../column/tracker.js';
-import { assertedCell, type SqlNames } from '../query/assertion.js';
-import { PAGE_SIZE, pagesOf, type KeyedCell, type Rows } from '../query/table.js';
+import { idOf, PAGE_SIZE, pagesOf } from '../query/rows/pages.js';
+import type { KeyedCell, Search } from '../query/rows/store.js';
+import { assertedCell } from '../query/sql/assertion.js';
+import type { Driver, SqlSelection } from '../query/sql/driver.js';
+import { SqlStore } from '../query/sql/sql-store.js';
 import type { OwnRow } from './loaded-value.js';
 
 /** One value that a statement writes. A `Where` is the ORM's way to select rows. */
@@ -23,9 +26,16 @@ export interface Overwrite<Where> {
 /** The column that a statement writes. */
 export interface WrittenColumn<Where> {
   readonly check: CellCheck;
-  names(): SqlNames;
+  readonly driver: Driver<unknown>;
   /** The rows that any of these select. */
-  rowsOf(wheres: readonly Where[]): Rows;
+  select(wheres: readonly Where[]): SqlSelection<unknown>;
+}
+
+/** That column, with the means to read it. */
+interface Reader<Where> {
+  readonly check: CellCheck;
+  readonly store: SqlStore<unknown>;
+  rowsOf(wheres: readonly Where[]): Search;
 }
 
 /** An overwrite that may go ahead. */
@@ -52,9 +62,16 @@ const GROUP_SIZE = 200;
 
 /** Reads what it must to decide on each overwrite, and throws if one may not go ahead. */
 export async function approveOverwrites<Where>(
-  column: WrittenColumn<Where>,
+  written: WrittenColumn<Where>,
   overwrites: readonly Overwrite<Where>[],
 ): Promise<Approval[]> {
+  const { check, driver } = written;
+  const { column: name, dialect, isInTransaction: lock } = driver;
+  const column: Reader<Where> = {
+    check,
+    store: new SqlStore(driver, { name, dialect, shape: 'text', declared: check }),
+    rowsOf: (wheres) => ({ among: written.select(wheres), lock }),
+  };
   for (const overwrite of overwrites) await checkAgainstRows(column, overwrite);
   const approvals = overwrites.map(({ cell }): Approval => ({ cell }));
   for (const { first, wheres, expected, saves } of groupsOf(overwrites)) {
@@ -67,47 +84,48 @@ export async function approveOverwrites<Where>(
       const change = saves.plan({ whole: true });
       result.wrote = (cell) => change.wrote(cell);
     }
-    if (expected) result.sql = assertion(column, rows, expected, result.cell);
+    if (expected) result.sql = await assertion(column.store, rows, expected, result.cell);
   }
   return approvals;
 }
 
 /** Reads with a query for each unique key. For an OR of several, MySQL may scan the table and lock all of it. */
 async function readByKey<Where>(
-  column: WrittenColumn<Where>,
+  column: Reader<Where>,
   wheres: Group<Where>['wheres'],
 ): Promise<KeyedCell[]> {
   const rows = new Map<string, KeyedCell>();
   for (let key = 0; ; key++) {
     const some = wheres.flatMap((each) => each.slice(key, key + 1));
     if (some.length === 0) return [...rows.values()];
-    const page = await column.rowsOf(some).read({ limit: PAGE_SIZE, lock: true });
-    for (const row of page) rows.set(JSON.stringify(row.key), row);
+    const page = await column.store.read({ ...column.rowsOf(some), limit: PAGE_SIZE });
+    for (const row of page) rows.set(idOf(row), row);
   }
 }
 
-function assertion(
-  column: Pick<WrittenColumn<never>, 'names'>,
+async function assertion(
+  store: SqlStore<unknown>,
   rows: readonly KeyedCell[],
   expected: Expected,
   cell: string,
-): Approval['sql'] {
+): Promise<Approval['sql']> {
   if (rows.length >= PAGE_SIZE) throw new RespoError('ERR_RESPO_UNSAFE_SAVE', expected.refusal);
   for (const row of rows) requireExpected(expected, row.cell, cell);
   const keys = rows.map(({ key }) => key);
   const seen = new Set(rows.map((row) => row.cell));
-  return (final) => assertedCell(column.names(), keys, [...new Set([...seen, final])], final);
+  const statements = await store.statements();
+  return (final) => assertedCell(store.dialect, statements, keys, [...new Set([...seen, final])], final);
 }
 
 /** A cell that the column's rules would refuse on a new row may still be what each stored row holds. */
 async function checkAgainstRows<Where>(
-  column: WrittenColumn<Where>,
+  column: Reader<Where>,
   { cell, rows, keeps }: Overwrite<Where>,
 ): Promise<void> {
   if ((keeps && rows.length > 0) || passesAlways(column.check, cell)) return;
   let found = false;
   for (const where of rows) {
-    for await (const page of pagesOf(column.rowsOf([where]), { lock: true })) {
+    for await (const { rows: page } of pagesOf(column.store, column.rowsOf([where]))) {
       for (const row of page) column.check(row.cell, cell);
       found ||= page.length > 0;
     }

@@ -1,7 +1,7 @@
 import { isSameRoles } from '../column/expected.js';
 import type { CellSave, Written } from '../column/tracker.js';
-import type { Dialect } from '../query/sql.js';
-import { refuseIfStalled, refuseUnwritable } from '../query/stalled.js';
+import type { Dialect } from '../query/rows/store.js';
+import { refuseIfStalled, refuseUnwritable } from '../query/rows/stalled.js';
 import { recorder, type Journal } from './journal.js';
 
 /** What an UPDATE does to one roles column. */

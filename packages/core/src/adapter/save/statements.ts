@@ -1,7 +1,7 @@
 // A journal follows the statements, and not what an ORM reports of them. Sequelize gives two savepoints
 // one name, Postgres answers a COMMIT with a rollback, and MySQL ends a transaction on some errors.
-import { forgetColumnTypes } from '../query/capacity.js';
-import type { Dialect } from '../query/sql.js';
+import { forgetColumnTypes } from '../query/sql/catalogue.js';
+import type { Dialect } from '../query/rows/store.js';
 import type { Journal } from './journal.js';
 
 /** A connection, as far as its transactions go. */

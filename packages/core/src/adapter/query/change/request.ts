@@ -1,11 +1,12 @@
 import { Access } from '../../../access.js';
 import type { Roles } from '../../../cell.js';
-import { RespoError, show } from '../../../errors.js';
+import { RespoError } from '../../../errors.js';
 import { actorOf, type RespoModel } from '../../../model.js';
 import type { ColumnOption } from '../../column/choose-column.js';
+import { describe, fieldsOf, readOptions } from '../options.js';
 
 /** A role of the model, or a plain `string` from outside. A misspelt literal does not compile. */
-type RoleName<Role, Name> = string extends Name ? Name : Name extends Role ? Name : NoInfer<Role>;
+export type RoleName<Role, Name> = string extends Name ? Name : Name extends Role ? Name : NoInfer<Role>;
 
 /** What `changeRoles` is to do to a row: add and remove roles, or set them. */
 export type RolesChange<Role extends string = string, Name extends string = Role> =
@@ -13,16 +14,19 @@ export type RolesChange<Role extends string = string, Name extends string = Role
       readonly add?: readonly RoleName<Role, Name>[];
       readonly remove?: readonly RoleName<Role, Name>[];
       readonly set?: undefined;
+      readonly from?: undefined;
     }
   | {
-      /** The roles that the row is to hold. Stored names that the model lacks stay. */
+      /** The roles that the row is to hold. Stored names that the model lacks stay, unless the shape is `'one'`. */
       readonly set: readonly RoleName<Role, Name>[];
+      /** The roles that a form showed. If the row has others by now, the change is `ERR_RESPO_STALE`. */
+      readonly from?: readonly string[];
       readonly add?: undefined;
       readonly remove?: undefined;
     };
 
-/** On whose behalf `changeRoles` acts, and what it must leave. `Where` is the ORM's own. */
-export interface ChangeOptions<Where, Role extends string = string> extends ColumnOption {
+/** On whose behalf a row is changed, and what that must leave. `Where` is the ORM's own. */
+export interface ActorOptions<Where, Role extends string = string> {
   /** The actor's own row in this table. It is read under the same locks as the row to change. */
   readonly byRow?: Where;
   /**
@@ -34,12 +38,20 @@ export interface ChangeOptions<Where, Role extends string = string> extends Colu
   readonly keep?: { readonly role: Role; readonly among: Where | 'all' };
 }
 
+/** The options of the function `changeRoles`. */
+export interface ChangeOptions<Where, Role extends string = string> extends ActorOptions<Where, Role>, ColumnOption {}
+
+export const ACTOR_KEYS = ['byRow', 'by', 'keep'];
+
 /** A change of the right shape. Its names are not checked yet: that depends on the row. */
 export interface ParsedChange {
   readonly add: readonly string[];
   readonly remove: readonly string[];
   /** Whether every known role that is not under `add` goes. */
   readonly isSet: boolean;
+  /** Whether unknown names then go too. */
+  readonly setsUnknown?: boolean;
+  readonly from?: readonly string[] | undefined;
 }
 
 /** The options of a call, of the right shape. */
@@ -50,7 +62,7 @@ export interface Terms {
   readonly keep?: { readonly role: string; readonly among: unknown };
 }
 
-const CHANGE_KEYS = ['add', 'remove', 'set'] as const;
+const CHANGE_KEYS = ['add', 'remove', 'set', 'from'] as const;
 
 /** Copies a change, which may be a request's body, or throws for what is wrong with its shape. */
 export function readChange(change: unknown): ParsedChange {
@@ -59,7 +71,7 @@ export function readChange(change: unknown): ParsedChange {
     throw new RespoError('ERR_RESPO_INVALID_VALUE', message, { status: 400 });
   };
   const fields = fieldsOf(change, CHANGE_KEYS, refuse);
-  const [add, remove, set] = CHANGE_KEYS.map((key) => {
+  const [add, remove, set, from] = CHANGE_KEYS.map((key) => {
     const list = fields[key];
     if (list === undefined) return undefined;
     if (!Array.isArray(list)) return refuse(`has ${describe(list)} as "${key}"`);
@@ -70,28 +82,14 @@ export function readChange(change: unknown): ParsedChange {
   if (set && (add ?? remove)) refuse(`has "set" beside "${add ? 'add' : 'remove'}"`);
   // As from `{ set: body.roles }`, where the body has none.
   if ('set' in fields && !(set ?? add ?? remove)) refuse('has undefined as "set"');
-  return { add: set ?? add ?? [], remove: remove ?? [], isSet: set !== undefined };
+  if (from && !set) refuse('has "from" without "set"');
+  return { add: set ?? add ?? [], remove: remove ?? [], isSet: set !== undefined, from };
 }
 
-/** Reads a call's options, and refuses any that it does not know: a misspelt one would turn a check off. */
-export function readTerms(
-  options: unknown,
-  adapterKeys: readonly string[],
-  model: RespoModel,
-): Terms {
-  const keys = ['byRow', 'by', 'keep', ...adapterKeys];
-  const refuser =
-    (subject: string, shape: string) =>
-    (problem: string): never => {
-      throw new RespoError('ERR_RESPO_USAGE', `${subject} ${problem}; it is { ${shape} }.`);
-    };
-  const given: ChangeOptions<unknown> = fieldsOf(
-    options,
-    keys,
-    refuser('The last argument of changeRoles', keys.join(', ')),
-  );
+/** Copies a call's options, and makes an actor of them. */
+export function readTerms(given: ActorOptions<unknown>, model: RespoModel): Terms {
   const { by, byRow, keep } = given;
-  if (keep !== undefined) fieldsOf(keep, ['role', 'among'], refuser('"keep"', 'role, among'));
+  if (keep !== undefined) readOptions('"keep"', keep, ['role', 'among']);
   if (by instanceof Access && 'byRow' in given) {
     throw new RespoError(
       'ERR_RESPO_USAGE',
@@ -104,26 +102,4 @@ export function readTerms(
     ...('byRow' in given && { byRow: { where: byRow } }),
     ...(keep && { keep: { role: keep.role, among: keep.among } }),
   };
-}
-
-/** An object that has no key but these. A promise or a `Map` has none at all, and must not pass for `{}`. */
-function fieldsOf(
-  value: unknown,
-  keys: readonly string[],
-  refuse: (problem: string) => never,
-): Record<string, unknown> {
-  if (kindOf(value) !== 'Object') refuse(`is ${describe(value)}`);
-  const unknown = Object.keys(value as object).find((key) => !keys.includes(key));
-  if (unknown !== undefined) refuse(`has the unknown key ${show(unknown)}`);
-  return value as Record<string, unknown>;
-}
-
-function kindOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice('[object '.length, -1);
-}
-
-function describe(value: unknown): string {
-  return typeof value === 'object' && value !== null
-    ? `a value of type ${kindOf(value)}`
-    : show(value);
 }

@@ -25,7 +25,9 @@ export function outcomeOf(cell: string, change: ParsedChange, model: RespoModel)
   const [wanted, unwanted] = [currentNames(change.add, model), currentNames(change.remove, model)];
   const added = [...wanted].filter((role) => !held.has(role) && lookup.isRole(role));
   const removed = [...held].filter((role) =>
-    change.isSet ? lookup.isRole(role) && !wanted.has(role) : unwanted.has(role),
+    change.isSet
+ ? !wanted.has(role) && (change.setsUnknown || lookup.isRole(role))
+ : unwanted.has(role),
   );
   const edits = [
     ...removed.map((role) => ({ role, add: false, lookup })),
@@ -42,7 +44,7 @@ export function requireAssigner(actor: Access, model: RespoModel): void {
   throw new RespoError('ERR_RESPO_NOT_ALLOWED', `The actor cannot assign any role.${hint}`);
 }
 
-/** Throws unless a change names only what it may, the actor may make it, and its result breaks no constraint. */
+/** Throws unless a change names only what it may, the actor may make it, it is not stale, and its result breaks no constraint. */
 export function judge(
   change: ParsedChange,
   { before, after, added }: ChangedRoles,
@@ -66,7 +68,16 @@ export function judge(
     const reach = held.has(role) ? ', and so cannot change the roles of somebody who has it' : '';
     throw new RespoError('ERR_RESPO_NOT_ALLOWED', `The actor cannot assign "${role}"${reach}.`);
   }
-  for (const role of added) lookup.check(role, after);
+  if (change.from && knownRoles(change.from, model) !== knownRoles(before, model)) {
+    const message = 'These roles were changed by somebody else meanwhile. Load them again.';
+    throw new RespoError('ERR_RESPO_STALE', message);
+  }
+  lookup.check(added, after);
+}
+
+/** A text that is equal for lists that stand for the same roles. */
+function knownRoles(names: readonly string[], model: RespoModel): string {
+  return [...new Set(lookupOf(model).resolve(names))].sort().join();
 }
 
 function currentNames(names: readonly string[], model: RespoModel): Set<string> {

@@ -1,4 +1,4 @@
-import { postgresNames, textLiteral } from './sql.js';
+import { postgresNames, textLiteral } from './text.js';
 
 /** Postgres cuts names at 63 bytes, and two indexes cut to one name would pass for one index. */
 const MAX_NAME_BYTES = 63;

@@ -1,4 +1,4 @@
-import type { Dialect } from './sql.js';
+import type { Dialect } from '../rows/store.js';
 
 /**
  * A value that fails its statement, with an error that has `mark` in it. It reads a column, so that no
@@ -15,6 +15,8 @@ export function raise(dialect: Dialect, mark: string, column: string): string {
 
 /** Whether `raise` caused an error. Only the innermost counts: the message of an ORM's own may quote the SQL. */
 export function wasRaised(error: unknown, mark: string): boolean {
-  const { cause, sqlMessage, message } = (error ?? {}) as Record<string, unknown>;
-  return cause ? wasRaised(cause, mark) : String(sqlMessage ?? message).includes(mark);
+  const fields = (error ?? {}) as Record<string, unknown>;
+  // In Drizzle, TypeORM and Sequelize.
+  const inner = fields.cause ?? fields.driverError ?? fields.parent;
+  return inner ? wasRaised(inner, mark) : String(fields.sqlMessage ?? fields.message).includes(mark);
 }

@@ -1,8 +1,5 @@
-import { readCell } from '../column/codec.js';
+import type { Dialect } from '../rows/store.js';
 import { entryPatterns } from './entry-pattern.js';
-
-/** The SQL that a database speaks. MariaDB counts as `mysql`. */
-export type Dialect = 'postgres' | 'mysql' | 'sqlite';
 
 /** A piece of SQL about a roles column, given the SQL that names the column. */
 export type Sql = (dialect: Dialect, column: string) => string;
@@ -30,16 +27,9 @@ export function textLiteral(dialect: Dialect, text: string): string {
   return dialect === 'mysql' ? `_utf8mb4 X'${hex}'` : `CAST(X'${hex}' AS TEXT)`;
 }
 
-/** A part of a key, as `KeySql` selects it, as SQL. */
-export function keyLiteral(dialect: Dialect, part: unknown): string {
-  return ArrayBuffer.isView(part)
-    ? `X'${hexOf(part as Uint8Array)}'`
-    : textLiteral(dialect, readCell(part));
-}
-
-/** Text, as UTF-8, or bytes in hexadecimal. */
-export function hexOf(data: string | Uint8Array): string {
-  const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : data;
+/** Text, as UTF-8, in hexadecimal. */
+function hexOf(text: string): string {
+  const bytes = new TextEncoder().encode(text);
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }
 
@@ -51,7 +41,7 @@ export function text(dialect: Dialect, column: string): string {
 }
 
 /** The cell, for comparing byte by byte. MySQL would ignore case and trailing spaces. */
-function exact(dialect: Dialect, column: string): string {
+export function exact(dialect: Dialect, column: string): string {
   const cell = text(dialect, column);
   return dialect === 'mysql' ? `CAST(${cell} AS BINARY)` : cell;
 }
@@ -66,27 +56,15 @@ export function list(dialect: Dialect, texts: Iterable<string>): string {
   return Array.from(texts, (each) => textLiteral(dialect, each)).join(', ');
 }
 
-/** True if the cell is exactly one of these. */
-export function isOneOf(cells: readonly string[]): Sql {
-  return (dialect, column) => `${exact(dialect, column)} IN (${list(dialect, cells)})`;
-}
-
 /**
- * On MySQL, true if the cell is exactly this one, which `bind` turns into a parameter. The server keeps each
- * statement that has parameters prepared, so a literal would leave one behind for every cell.
+ * True if the cell is exactly one of these. On MySQL, `bind` makes a parameter of each. That server keeps every
+ * statement with parameters prepared, so a literal would leave one behind for each cell.
  */
-export function isBound(cell: string, bind: (text: string) => string): Sql {
-  // As hex, it does not depend on the connection's character set.
-  return (dialect, column) => `${exact(dialect, column)} = UNHEX(${bind(hexOf(cell))})`;
-}
-
-/** The cell that `rewrites` maps the present one to. */
-export function rewritten(rewrites: ReadonlyMap<string, string>): Sql {
+export function isOneOf(cells: readonly string[], bind?: (text: string) => string): Sql {
   return (dialect, column) => {
-    const cases = [...rewrites].map(
-      ([from, to]) => `WHEN ${textLiteral(dialect, from)} THEN ${textLiteral(dialect, to)}`,
-    );
-    return `CASE ${exact(dialect, column)} ${cases.join(' ')} END`;
+    // As hex, it does not depend on the connection's character set.
+    const bound = dialect === 'mysql' && bind && cells.map((cell) => `UNHEX(${bind(hexOf(cell))})`);
+    return `${exact(dialect, column)} IN (${bound ? bound.join(', ') : list(dialect, cells)})`;
   };
 }
 

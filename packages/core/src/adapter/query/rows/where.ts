@@ -1,4 +1,4 @@
-import { RespoError, show } from '../../errors.js';
+import { RespoError, show } from '../../../errors.js';
 
 /**
  * Refuses a `where` with a part that an ORM would drop, since what is left may match every row.

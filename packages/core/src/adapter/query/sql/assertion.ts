@@ -1,16 +1,8 @@
-import { RespoError } from '../../errors.js';
-import type { KeySql } from './key-sql.js';
+import { RespoError } from '../../../errors.js';
+import type { Dialect, Key } from '../rows/store.js';
 import { raise, wasRaised } from './raise.js';
-import { isOneOf, keyLiteral, textLiteral, type Dialect } from './sql.js';
-import type { Key } from './table.js';
-
-/** How SQL names a roles column, its table and its key. */
-export interface SqlNames {
-  readonly dialect: Dialect;
-  readonly table: string;
-  readonly column: string;
-  readonly key: KeySql;
-}
+import type { Statements } from './statements.js';
+import { isOneOf, textLiteral } from './text.js';
 
 /**
  * SQL for the value `cell`, which locks some rows and fails the whole statement if one of them holds
@@ -18,12 +10,13 @@ export interface SqlNames {
  * statement would hold locks while the program's own hooks run.
  */
 export function assertedCell(
-  { dialect, table, column, key }: SqlNames,
+  dialect: Dialect,
+  { table, column, key }: Statements<unknown>,
   keys: readonly Key[],
   allowed: readonly string[],
   cell: string,
 ): string {
-  const [where] = key.conditions({ keys }, (part) => keyLiteral(dialect, part));
+  const [where] = key.conditions({ keys });
   const lock = { postgres: ' FOR NO KEY UPDATE', mysql: ' FOR UPDATE', sqlite: '' }[dialect];
   // The limit keeps the two queries apart. MySQL refuses a plain subquery on the table that is written.
   const rows = `SELECT ${column} AS respo_stale FROM ${table} WHERE ${where} LIMIT ${keys.length}${lock}`;
@@ -36,8 +29,8 @@ export function assertedCell(
 }
 
 /** Rethrows what a statement failed with, as a refusal if it was `assertedCell` that failed it. */
-export function rethrowAssertion(error: unknown, driverError: unknown): never {
-  if (!wasRaised(driverError, 'respo_stale')) throw error;
+export function rethrowAssertion(error: unknown): never {
+  if (!wasRaised(error, 'respo_stale')) throw error;
   throw new RespoError(
     'ERR_RESPO_UNSAFE_SAVE',
     'The roles of a row changed while this call was on its way, and it would have undone that. ' +

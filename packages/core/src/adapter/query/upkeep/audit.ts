@@ -1,6 +1,6 @@
 import { splitCell } from '../../../cell.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
-import type { Table } from '../table.js';
+import type { Target } from '../target.js';
 import { addTo, count, sortedRecord, type Tally } from './groups.js';
 
 /** What a table's roles column holds, measured against a model. */
@@ -22,9 +22,11 @@ export interface RoleAudit {
 /** An audit with its unknown names in a `Map`, which takes far less memory if every row has its own. */
 export type Findings = Omit<RoleAudit, 'unknown'> & { unknown: ReadonlyMap<string, number> };
 
-/** Counts what the rows of `table` hold. */
-export async function audit(table: Table, model: RespoModel): Promise<RoleAudit> {
-  const found = await count(table, auditTally(model));
+/** Counts what all the rows hold. */
+export async function audit({ store, model }: Target): Promise<RoleAudit> {
+  const tally = auditTally(model);
+  await count(store, { among: await store.select('all', { withHidden: true }) }, tally.add);
+  const found = tally.result();
   return { ...found, unknown: sortedRecord(found.unknown) };
 }
 

@@ -1,6 +1,6 @@
-import { RespoError, type RespoErrorCode } from '../../errors.js';
-import { lookupOf, type RespoModel } from '../../model.js';
-import { namesOf } from './conditions.js';
+import { RespoError, type RespoErrorCode } from '../../../errors.js';
+import { lookupOf, type RespoModel } from '../../../model.js';
+import { namesOf } from '../conditions.js';
 import { raise, wasRaised } from './raise.js';
 import {
   holdsAny,
@@ -10,7 +10,7 @@ import {
   text,
   textLiteral,
   type Sql,
-} from './sql.js';
+} from './text.js';
 
 const CONFLICT: RespoErrorCode = 'ERR_RESPO_CONSTRAINT';
 /** One name of a cell, in SQLite's `sqliteEntries`. */
@@ -25,8 +25,8 @@ export function withRole(role: string, model: RespoModel, declared: RespoModel =
   const index = lookup.role(role);
   const held = namesOf(lookup, (other) => other === index);
   const rivals = [...new Set([lookup, lookupOf(declared)])].flatMap((each) => {
-    const own = each.role(each.current(role));
-    return namesOf(each, (other) => each.conflict(own, [other]) !== undefined);
+    const conflictOf = each.conflictsWith([each.role(each.current(role))]);
+    return namesOf(each, (other) => conflictOf(other) !== undefined);
   });
   return (dialect, column) => {
     const name = textLiteral(dialect, role);
@@ -66,7 +66,7 @@ export function rethrowConflict(error: unknown, role: string): never {
   throw new RespoError(CONFLICT, message, { cause: error });
 }
 
-/** The cell without these names, stray spaces and empty entries. Repeats stay, which do no harm. */
+/** The cell without these names, stray spaces and empty entries. Repeats may stay, which do no harm. */
 function without(names: readonly string[]): Sql {
   return (dialect, column) => {
     const literal = (each: string): string => textLiteral(dialect, each);
@@ -104,5 +104,5 @@ function overEntries(column: string, aggregate: string, where = ''): string {
 }
 
 function joined(entry: string): string {
-  return `COALESCE(group_concat(${entry}, ','), '')`;
+  return `COALESCE(group_concat(DISTINCT ${entry}), '')`;
 }

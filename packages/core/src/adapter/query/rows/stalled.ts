@@ -1,4 +1,4 @@
-import { RespoError } from '../../errors.js';
+import { RespoError } from '../../../errors.js';
 
 /** A write may miss a cell that looks unchanged because others changed it and changed it back. */
 const MAX_STALLS = 50;
@@ -13,6 +13,7 @@ export function refuseUnwritable(): never {
   throw new RespoError(
     'ERR_RESPO_UNSAFE_SAVE',
     'The database returns the row but does not update its roles. A trigger or a row-level ' +
-      'security policy may forbid it, or the cell may not be valid UTF-8. The change was not saved.',
+      'security policy may forbid it, the cell may not be valid UTF-8, or the key may not read back exactly. ' +
+ 'The change was not saved.',
   );
 }

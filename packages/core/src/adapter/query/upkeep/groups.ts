@@ -1,9 +1,10 @@
-import { pagesOf, type Table } from '../table.js';
+import { pagesOf } from '../rows/pages.js';
+import type { Search, Store } from '../rows/store.js';
 
 /** Counts something about cells. It may be given one cell more than once. */
 export interface Tally<Result> {
   /** Takes in that `rows` more rows hold `cell`. */
-  add(cell: string, rows: number): void;
+  readonly add: (cell: string, rows: number) => void;
   result(): Result;
 }
 
@@ -11,20 +12,21 @@ export interface Tally<Result> {
 const MOST_GROUPS = 200_000;
 const ROWS_PER_PAGE = 5000;
 
-/** Gives every row's cell to `tally`. The database groups them, unless too many differ. */
-export async function count<Result>(table: Table, tally: Tally<Result>): Promise<Result> {
+/** Gives the cell of every row that is found to `add`. The database groups them, unless too many differ. */
+export async function count(store: Store, search: Search, add: Tally<unknown>['add']): Promise<void> {
   // A join can repeat a row.
-  const groups = table.isJoined ? undefined : await table.groups(MOST_GROUPS);
+  const groups = search.among?.isJoined
+    ? undefined
+    : await store.groups({ ...search, limit: MOST_GROUPS });
   // This may be the text of a JSON or array column, which must be read as the driver gives it, to be refused.
   const isForeign = groups?.some(({ cell }) => /^\s*[[{]/.test(cell));
   if (groups && groups.length < MOST_GROUPS && !isForeign) {
-    for (const { cell, rows } of groups) tally.add(cell, rows);
-  } else {
-    for await (const rows of pagesOf(table, { limit: ROWS_PER_PAGE })) {
-      for (const { cell } of rows) tally.add(cell, 1);
-    }
+    for (const { cell, rows } of groups) add(cell, rows);
+    return;
   }
-  return tally.result();
+  for await (const { rows } of pagesOf(store, search, ROWS_PER_PAGE)) {
+    for (const { cell } of rows) add(cell, 1);
+  }
 }
 
 /** Counts more rows for a name. */
