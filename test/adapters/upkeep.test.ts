@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { describeAllApps } from './support/apps';
+import { describeAllApps, refuses } from './support/apps';
 import { model } from './support/policy';
 
 const CELLS = [
@@ -52,6 +52,14 @@ describeAllApps('auditRoles and repairRoles', (app) => {
     expect(await app.legacy.repair(model)).to.equal(0);
     expect(await app.legacy.repair(model, { dropUnknown: true })).to.equal(1);
     expect(await app.cells('legacy')).to.eql(repaired.with(6, ''));
+  });
+
+  it('refuse an option that they would ignore, and pass over one that is not theirs', async () => {
+    await seed();
+    await refuses(app.legacy.repair(model, { dryrun: true }), 'USAGE', /Did you mean "dryRun"/);
+    await refuses(app.legacy.repair(model, { where: { id: 1 } }), 'USAGE', /whole table/);
+    expect(await app.legacy.repair(model, { dryRun: true, requestId: 7 })).to.equal(4);
+    expect(await app.cells('legacy')).to.eql(CELLS);
   });
 
   it('keep apart the cells that a collation, or the start of a long cell, makes alike', async () => {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { DataTypes, Model, Sequelize } from 'sequelize';
 import { RespoClient } from '@respo/core';
-import { auditRoles, RESPO } from '@respo/sequelize';
+import { auditRoles, repairRoles, RESPO } from '@respo/sequelize';
 import { refuses } from '../../../test/adapters/support/apps';
 import { model } from '../../../test/adapters/support/policy';
 
@@ -27,10 +27,13 @@ describe('Sequelize set-up', () => {
     await refuses(() => other.define('User', { roles: RESPO }), 'USAGE', /"snowflake"/);
   });
 
-  it('refuses upkeep of a model with no primary key', async () => {
+  it('refuses to repair a model with no primary key', async () => {
     const Log = sequelize.define('Log', { roles: RESPO });
     Log.removeAttribute('id');
-    await refuses(auditRoles(Log, model), 'USAGE', /no primary key/);
+    await Log.sync();
+    await sequelize.query(`INSERT INTO Logs (roles) VALUES (' admin')`);
+    expect(await auditRoles(Log, model)).to.include({ rows: 1, untidy: 1 });
+    await refuses(repairRoles(Log, model), 'USAGE', /no primary key/);
   });
 
   const FIELDS = {
