@@ -154,7 +154,9 @@ describeApps(
         core.check('staff_only', hasRole(t.roles, 'admin', model)),
       ]);
       const [{ value }] = core.getTableConfig(guarded).checks;
-      expect(app.db.select().from(guarded).where(value).toSQL().sql).to.match(/where .*roles.*admin/);
+      expect(app.db.select().from(guarded).where(value).toSQL().sql).to.match(
+        /where .*roles.*admin/,
+      );
     });
 
     it('keep an OR of a raw where to itself', async () => {
@@ -343,7 +345,9 @@ describeApps(
       const broken = overHttp(
         (query) => /^update/.test(query) && Promise.reject(new Error('down')),
       );
-      const error = await failureOf(grantRole(broken, users.roles, eq(users.id, 1), 'admin', model));
+      const error = await failureOf(
+        grantRole(broken, users.roles, eq(users.id, 1), 'admin', model),
+      );
       expect((error.cause ?? error).message).to.equal('down');
     });
 
@@ -355,22 +359,35 @@ describeApps(
       await app.seed(['owner', 'owner']);
       let tries = 0;
       const flaky = dbWith({
-        transaction: (work) => (tries++ ? app.db.transaction(work) : Promise.reject(new Error('No transactions support'))),
+        transaction: (work) =>
+          tries++ ? app.db.transaction(work) : Promise.reject(new Error('No transactions support')),
       });
       await changeRoles(flaky, users.roles, eq(users.id, 1), { set: [] }, model, { keep });
       expect([tries, await app.cells()]).to.eql([2, ['', 'owner']]);
     });
 
     it('are refused a database whose queries are no promises', async () => {
-      const lazy = dbWith({ select: (fields) => ({ from: (from) => Object.assign(app.db.select(fields).from(from), { then: undefined }) }) });
-      await refuses(revokeRole(lazy, app.users.table.roles, 'all', 'admin', model), 'USAGE', /no promises/);
+      const lazy = dbWith({
+        select: (fields) => ({
+          from: (from) => Object.assign(app.db.select(fields).from(from), { then: undefined }),
+        }),
+      });
+      await refuses(
+        revokeRole(lazy, app.users.table.roles, 'all', 'admin', model),
+        'USAGE',
+        /no promises/,
+      );
     });
 
     if (kind === 'mysql') {
       it('are told of a driver that does not count the rows that it wrote', async () => {
         await app.seed(['admin']);
         const silent = dbWith({ update: () => ({ set: () => ({ where: async () => ({}) }) }) });
-        await refuses(revokeRole(silent, app.users.table.roles, 'all', 'admin', model), 'UNSAFE_SAVE', /how many rows/);
+        await refuses(
+          revokeRole(silent, app.users.table.roles, 'all', 'admin', model),
+          'UNSAFE_SAVE',
+          /how many rows/,
+        );
       });
     }
 

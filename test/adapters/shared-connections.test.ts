@@ -13,17 +13,28 @@ const CALLS = 40;
 const KINDS_OF_CALL = {
   grant: [(t, rows, org) => t.grantRole(rows.where({ org }), 'r1'), ['owner,r1', 'auditor,r1']],
   revoke: [(t, rows, org) => t.revokeRole(rows.where({ org }), 'auditor'), ['owner', '']],
-  change: [(t, rows, org) => t.changeRoles(rows.who(2, org), { set: ['r2'] }, { byRow: rows.who(1, org) }), null],
-  demote: [(t, rows, org) => t.changeRoles(rows.who(2, org), { set: [] }, { byRow: rows.who(1, org) }), ['owner', '']],
+  change: [
+    (t, rows, org) => t.changeRoles(rows.who(2, org), { set: ['r2'] }, { byRow: rows.who(1, org) }),
+    null,
+  ],
+  demote: [
+    (t, rows, org) => t.changeRoles(rows.who(2, org), { set: [] }, { byRow: rows.who(1, org) }),
+    ['owner', ''],
+  ],
   delete: [(t, rows, org) => t.deleteRow(rows.who(2, org), { byRow: rows.who(1, org) }), ['owner']],
   conflict: [(t, rows, org) => t.grantRole(rows.where({ org }), 'billing'), null],
-  lastOwner: [(t, rows, org) => t.deleteRow(rows.who(1, org), { keep: { role: 'owner', among: rows.where({ org }) } }), null],
+  lastOwner: [
+    (t, rows, org) =>
+      t.deleteRow(rows.who(1, org), { keep: { role: 'owner', among: rows.where({ org }) } }),
+    null,
+  ],
   repair: [(t) => t.repairRoles(), ['owner', 'auditor']],
   audit: [(t) => t.auditRoles(), ['owner', 'auditor']],
 };
 
 /** Sequelize has a pool on a server, and postgres.js always has one. */
-const orms = (kind) => ormsOn(kind).filter((orm) => kind === 'sqlite' || !/Sequelize|other drivers/.test(orm));
+const orms = (kind) =>
+  ormsOn(kind).filter((orm) => kind === 'sqlite' || !/Sequelize|other drivers/.test(orm));
 
 describeTables(
   'Calls on one connection',
@@ -51,7 +62,9 @@ describeTables(
           await rows.seed(['owner', 'auditor'], orgs);
           app.queries.length = 0;
           const expected = await mix(rows, rows.respo(), seed);
-          expect(app.queries.filter((sql) => /^(begin|start|rollback|savepoint)/i.test(sql))).to.eql([]);
+          expect(
+            app.queries.filter((sql) => /^(begin|start|rollback|savepoint)/i.test(sql)),
+          ).to.eql([]);
           expect(await rows.cells()).to.eql(expected);
         }
       });
@@ -59,7 +72,9 @@ describeTables(
       it(`${app.orm}: keeps them in one transaction of the caller's`, async () => {
         const rows = tableIn(app, 'texts', model);
         await rows.seed(['owner', 'auditor'], orgs);
-        const expected = await app.transaction((transaction) => mix(rows, rows.respo().with({ transaction }), 3));
+        const expected = await app.transaction((transaction) =>
+          mix(rows, rows.respo().with({ transaction }), 3),
+        );
         expect(await rows.cells()).to.eql(expected);
       });
 
@@ -68,7 +83,9 @@ describeTables(
         const rows = tableIn(app, 'texts', model);
         await rows.seed(['owner', 'auditor'], [...orgs, 99]);
         const rival = await ORMS[app.orm](app.database, {}, { shared: true });
-        await app.onConnection(kind === 'mysql' ? 'SET innodb_lock_wait_timeout = 1' : 'SET lock_timeout = 100');
+        await app.onConnection(
+          kind === 'mysql' ? 'SET innodb_lock_wait_timeout = 1' : 'SET lock_timeout = 100',
+        );
         try {
           await rival.onConnection('BEGIN');
           await rival.onConnection('UPDATE texts SET n = 1 WHERE org = 99 AND person = 2');
@@ -78,7 +95,10 @@ describeTables(
             mix(rows, table, 4),
           ]);
           expect((error.cause ?? error).message).to.match(/timeout/);
-          const stored = await queryOnce(app.database.url, 'SELECT role FROM texts ORDER BY org, person');
+          const stored = await queryOnce(
+            app.database.url,
+            'SELECT role FROM texts ORDER BY org, person',
+          );
           expect(stored.map(({ role }) => role)).to.eql([...expected, 'owner', 'auditor']);
         } finally {
           await rival.onConnection('ROLLBACK').finally(rival.close);

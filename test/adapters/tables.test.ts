@@ -49,7 +49,8 @@ function testShape(app, name) {
 
   it('changes a row on behalf of an actor', async () => {
     await rows.seed(['admin', 'member', 'owner']);
-    const change = (person, what) => members.changeRoles(rows.who(person), what, { byRow: rows.who(1) });
+    const change = (person, what) =>
+      members.changeRoles(rows.who(person), what, { byRow: rows.who(1) });
     await refuses(change(2, { set: ['owner'] }), 'NOT_ALLOWED');
     await refuses(change(3, { set: ['member'] }), 'NOT_ALLOWED');
     await refuses(change(2, { set: ['admin'], from: ['billing'] }), 'STALE');
@@ -67,7 +68,11 @@ function testShape(app, name) {
     await rows.seed(['admin', 'manager', 'ghost']);
     const set = (table, roles, person = 1) => table.changeRoles(rows.who(person), { set: roles });
     if (isEnum) await refuses(set(members, ['founder']), 'INVALID_VALUE', /enum/);
-    await refuses(set(rows.respo({ only: ['member'] }), ['owner']), 'INVALID_VALUE', /cannot be given/);
+    await refuses(
+      set(rows.respo({ only: ['member'] }), ['owner']),
+      'INVALID_VALUE',
+      /cannot be given/,
+    );
     if (shape === 'one') {
       await refuses(set(members, ['admin', 'r1']), 'INVALID_VALUE', /one role/);
       await refuses(members.grantRole('all', 'r1'), 'INVALID_VALUE', /one role/);
@@ -95,18 +100,29 @@ function testShape(app, name) {
 
   it('deletes a row only for an actor who could take its roles', async () => {
     await rows.seed(['admin', 'member', 'owner']);
-    const remove = (person, actor) => members.deleteRow(rows.who(person), { byRow: rows.who(actor), keep: keep() });
+    const remove = (person, actor) =>
+      members.deleteRow(rows.who(person), { byRow: rows.who(actor), keep: keep() });
     await refuses(remove(3, 1), 'NOT_ALLOWED');
     await refuses(remove(3, 3), 'LAST_HOLDER');
     await refuses(members.deleteRow(rows.where({ org: 1 })), 'USAGE');
-    expect(await remove(2, 1)).to.eql({ before: ['member'], after: [], added: [], removed: ['member'] });
+    expect(await remove(2, 1)).to.eql({
+      before: ['member'],
+      after: [],
+      added: [],
+      removed: ['member'],
+    });
     expect(await remove(2, 1)).to.equal(undefined);
     expect(await rows.cells()).to.eql(['admin', 'owner']);
   });
 
   it('audits and repairs', async () => {
     await rows.seed(['manager', 'admin', 'ghost', 'manager']);
-    expect(await members.auditRoles()).to.deep.include({ rows: 4, roles: { admin: 3 }, unknown: { ghost: 1 }, renamed: { manager: 2 } });
+    expect(await members.auditRoles()).to.deep.include({
+      rows: 4,
+      roles: { admin: 3 },
+      unknown: { ghost: 1 },
+      renamed: { manager: 2 },
+    });
     expect(await members.repairRoles({ dryRun: true })).to.equal(2);
     expect(await members.repairRoles()).to.equal(2);
     if (required) await refuses(members.repairRoles({ dropUnknown: true }), 'INVALID_VALUE');
@@ -119,7 +135,10 @@ function testShape(app, name) {
     await rolledBack(app.transaction, async (transaction) => {
       const inside = members.with({ transaction });
       await inside.deleteRow(rows.who(1), { keep: keep() });
-      await refuses(inside.changeRoles(rows.who(2), { set: ['member'] }, { keep: keep() }), 'LAST_HOLDER');
+      await refuses(
+        inside.changeRoles(rows.who(2), { set: ['member'] }, { keep: keep() }),
+        'LAST_HOLDER',
+      );
     });
     expect(await rows.cells()).to.eql(['owner', 'owner']);
   });
@@ -136,7 +155,9 @@ function testShape(app, name) {
         ? members.deleteRow(rows.who(person, org), options)
         : members.changeRoles(rows.who(person, org), { set: ['member'] }, options);
     };
-    const outcomes = await Promise.all(orgs.flatMap((org) => range(3).map((person) => outcomeOf(() => leave(org, person)))));
+    const outcomes = await Promise.all(
+      orgs.flatMap((org) => range(3).map((person) => outcomeOf(() => leave(org, person)))),
+    );
     expect(outcomes.filter((each) => each !== 'saved')).to.eql(orgs.map(() => 'LAST_HOLDER'));
     const owners = await rows.find(members.hasRole('owner'));
     expect(owners.map(({ org }) => org).sort()).to.eql(orgs);
@@ -145,12 +166,17 @@ function testShape(app, name) {
   it('loses no write of 50 writers', async () => {
     await rows.seed(['member']);
     if (shape === 'one') {
-      const results = await Promise.all(PLAIN_ROLES.map((role) => members.changeRoles(rows.who(1), { set: [role] })));
+      const results = await Promise.all(
+        PLAIN_ROLES.map((role) => members.changeRoles(rows.who(1), { set: [role] })),
+      );
       // Each has replaced what another wrote, so no role was seen twice.
       const seen = [...results.map(({ before }) => before[0]), ...(await rows.cells())];
       return expect(seen).to.have.members(['member', ...PLAIN_ROLES]);
     }
-    const add = (role, at) => (at % 2 ? members.grantRole(rows.who(1), role) : members.changeRoles(rows.who(1), { add: [role] }));
+    const add = (role, at) =>
+      at % 2
+        ? members.grantRole(rows.who(1), role)
+        : members.changeRoles(rows.who(1), { add: [role] });
     await Promise.all(PLAIN_ROLES.map(add));
     expect((await rows.cells())[0].split(',')).to.have.members(['member', ...PLAIN_ROLES]);
   });
@@ -158,7 +184,8 @@ function testShape(app, name) {
 
 describeTables('respoTable', (apps, kind) => {
   for (const app of apps) {
-    for (const name of tablesOn(kind)) describe(`${app.orm}, on ${name}`, () => testShape(app, name));
+    for (const name of tablesOn(kind))
+      describe(`${app.orm}, on ${name}`, () => testShape(app, name));
 
     it(`${app.orm} sends no query until it is called, and refuses what it does not know`, async () => {
       const rows = tableIn(app, 'texts', model);

@@ -153,7 +153,9 @@ export class Lookup {
   /** For any role, finds two roles of one exclusive group: the first through that role, and the second through `others`. */
   conflictsWith(others: readonly number[]): (role: number) => [string, string] | undefined {
     const { exclusive, holds, roles } = this.data;
-    const held = new Set(exclusive.length > 0 ? others.flatMap((role) => unpack(holds[role]!)) : []);
+    const held = new Set(
+      exclusive.length > 0 ? others.flatMap((role) => unpack(holds[role]!)) : [],
+    );
     const rivals = new Map<number, number>();
     for (const group of exclusive) {
       const [first, second] = group.filter((member) => held.has(member));
@@ -164,7 +166,8 @@ export class Lookup {
     }
     // The compiler lets no role hold two of one group, so none is in conflict with itself.
     return (role) => {
-      const mine = rivals.size > 0 ? unpack(holds[role]!).find((each) => rivals.has(each)) : undefined;
+      const mine =
+        rivals.size > 0 ? unpack(holds[role]!).find((each) => rivals.has(each)) : undefined;
       return mine === undefined ? undefined : [roles[mine]!, roles[rivals.get(mine)!]!];
     };
   }

@@ -1,5 +1,5 @@
 import type { RespoClient } from '@respo/core';
-import { customType,  index } from 'drizzle-orm/pg-core';
+import { customType, index } from 'drizzle-orm/pg-core';
 import { declareColumn, type RespoColumnOptions } from './column/column-type.js';
 import type { Flavour } from './column/declaration.js';
 

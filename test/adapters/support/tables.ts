@@ -6,7 +6,17 @@ import { drizzleApps } from './drizzle-drivers';
 import { PLAIN_ROLES } from './policy';
 
 /** It has a former name and a name that the policy lacks, and it lacks the policy's `founder`. */
-export const ENUM = ['member', 'billing', 'auditor', 'admin', 'owner', 'support', 'manager', 'ghost', ...PLAIN_ROLES];
+export const ENUM = [
+  'member',
+  'billing',
+  'auditor',
+  'admin',
+  'owner',
+  'support',
+  'manager',
+  'ghost',
+  ...PLAIN_ROLES,
+];
 
 export const COLUMNS = {
   ones: { shape: 'one', isEnum: true, required: true },
@@ -29,7 +39,9 @@ export async function createTables(sql, kind) {
     const type = `${isEnum ? enums[kind] : 'text'}${shape === 'list' ? '[]' : ''}`;
     const rules = required ? "NOT NULL DEFAULT 'member'" : '';
     const check = kind === 'sqlite' && isEnum ? `CHECK (role IN (${values}))` : '';
-    await sql(`CREATE TABLE ${name} (org integer, person integer, n integer, role ${type} ${rules} ${check}, PRIMARY KEY (org, person))`);
+    await sql(
+      `CREATE TABLE ${name} (org integer, person integer, n integer, role ${type} ${rules} ${check}, PRIMARY KEY (org, person))`,
+    );
   }
 }
 
@@ -38,8 +50,15 @@ async function openTypeorm(database, columns, { shared }) {
   const key = { type: 'int', primary: true };
   const entities = Object.entries(columns).map(([name, { shape, isEnum, required }]) => {
     const type = database.kind === 'sqlite' ? 'simple-enum' : 'enum';
-    const role = { ...(isEnum ? { type, enum: ENUM } : { type: 'text' }), array: shape === 'list', nullable: !required };
-    return new typeorm.EntitySchema({ name, columns: { org: key, person: key, n: { type: 'int' }, role } });
+    const role = {
+      ...(isEnum ? { type, enum: ENUM } : { type: 'text' }),
+      array: shape === 'list',
+      nullable: !required,
+    };
+    return new typeorm.EntitySchema({
+      name,
+      columns: { org: key, person: key, n: { type: 'int' }, role },
+    });
   });
   const { dataSource, ...rest } = await connectTypeorm(database, entities, { synchronize: false });
   const runner = shared && dataSource.createQueryRunner();
@@ -47,7 +66,8 @@ async function openTypeorm(database, columns, { shared }) {
   return {
     ...rest,
     define: (name) => ({
-      respo: (options) => adapter.respoTable(manager.getRepository(name), { column: 'role', ...options }),
+      respo: (options) =>
+        adapter.respoTable(manager.getRepository(name), { column: 'role', ...options }),
       where: (values) => values,
       find: (where) => manager.find(name, { where }),
     }),
@@ -62,7 +82,10 @@ async function openTypeorm(database, columns, { shared }) {
 
 async function openSequelize(database, columns) {
   const [{ DataTypes }, { respoTable }] = [require('sequelize'), require('@respo/sequelize')];
-  const { sequelize, ...rest } = require('./sequelize').connectSequelize(database, { pool: { max: 10 }, minifyAliases: true });
+  const { sequelize, ...rest } = require('./sequelize').connectSequelize(database, {
+    pool: { max: 10 },
+    minifyAliases: true,
+  });
   if (database.kind === 'sqlite') await sequelize.query('PRAGMA synchronous = OFF');
   return {
     ...rest,
@@ -70,7 +93,10 @@ async function openSequelize(database, columns) {
       const { shape, isEnum, required } = columns[name];
       const key = () => ({ type: DataTypes.INTEGER, primaryKey: true });
       const entry = isEnum ? DataTypes.ENUM(...ENUM) : DataTypes.TEXT;
-      const role = { type: shape === 'list' ? DataTypes.ARRAY(entry) : entry, allowNull: !required };
+      const role = {
+        type: shape === 'list' ? DataTypes.ARRAY(entry) : entry,
+        allowNull: !required,
+      };
       const attributes = { org: key(), person: key(), n: DataTypes.INTEGER, role };
       const Rows = sequelize.define(name, attributes, { tableName: name, timestamps: false });
       return {
@@ -84,29 +110,32 @@ async function openSequelize(database, columns) {
   };
 }
 
-const openDrizzle = (driver) => async (database, columns, { shared }) => {
-  const { adapter, connectDrizzle, dialectOf, orm } = require('./drizzle');
-  const { table, int, text, pgEnum, mysqlEnum, primaryKey } = dialectOf(database.kind);
-  const { db, ...rest } = await connectDrizzle(database, driver, { sole: shared });
-  const enumColumn = () => pgEnum?.('role', ENUM)() ?? mysqlEnum?.(ENUM) ?? text({ enum: ENUM });
-  return {
-    ...rest,
-    onConnection: rest.sql,
-    define(name) {
-      const { shape, isEnum, required } = columns[name];
-      const entry = isEnum ? enumColumn() : text();
-      const role = shape === 'list' ? entry.array() : required ? entry.notNull() : entry;
-      const rows = table(name, { org: int(), person: int(), n: int(), role }, (t) => [
-        primaryKey({ columns: [t.org, t.person] }),
-      ]);
-      return {
-        respo: (options) => adapter.respoTable(db, rows.role, options),
-        where: (values) => orm.and(...Object.entries(values).map(([key, value]) => orm.eq(rows[key], value))),
-        find: (where) => db.select().from(rows).where(where),
-      };
-    },
+const openDrizzle =
+  (driver) =>
+  async (database, columns, { shared }) => {
+    const { adapter, connectDrizzle, dialectOf, orm } = require('./drizzle');
+    const { table, int, text, pgEnum, mysqlEnum, primaryKey } = dialectOf(database.kind);
+    const { db, ...rest } = await connectDrizzle(database, driver, { sole: shared });
+    const enumColumn = () => pgEnum?.('role', ENUM)() ?? mysqlEnum?.(ENUM) ?? text({ enum: ENUM });
+    return {
+      ...rest,
+      onConnection: rest.sql,
+      define(name) {
+        const { shape, isEnum, required } = columns[name];
+        const entry = isEnum ? enumColumn() : text();
+        const role = shape === 'list' ? entry.array() : required ? entry.notNull() : entry;
+        const rows = table(name, { org: int(), person: int(), n: int(), role }, (t) => [
+          primaryKey({ columns: [t.org, t.person] }),
+        ]);
+        return {
+          respo: (options) => adapter.respoTable(db, rows.role, options),
+          where: (values) =>
+            orm.and(...Object.entries(values).map(([key, value]) => orm.eq(rows[key], value))),
+          find: (where) => db.select().from(rows).where(where),
+        };
+      },
+    };
   };
-};
 
 const version = process.env.RESPO_TYPEORM ?? '1';
 
@@ -117,18 +146,22 @@ export const ORMS = {
   ...Object.fromEntries(
     Object.entries(drizzleApps(() => {})).map(([name, { drivers }]) => [
       name,
-      Object.assign((database, ...rest) => openDrizzle(drivers[database.kind])(database, ...rest), { drivers }),
+      Object.assign((database, ...rest) => openDrizzle(drivers[database.kind])(database, ...rest), {
+        drivers,
+      }),
     ]),
   ),
 };
 
-export const ormsOn = (kind) => Object.keys(ORMS).filter((orm) => !ORMS[orm].drivers || kind in ORMS[orm].drivers);
+export const ormsOn = (kind) =>
+  Object.keys(ORMS).filter((orm) => !ORMS[orm].drivers || kind in ORMS[orm].drivers);
 
 /** One table through one ORM, with what the tests do behind its back. A stored value is written as names joined by commas. */
 export function tableIn(app, name, model) {
   const { shape } = COLUMNS[name];
   const { respo, where, find } = app.define(name);
-  const literal = (cell) => (cell === null ? 'NULL' : shape === 'list' ? `'{${cell}}'` : `'${cell}'`);
+  const literal = (cell) =>
+    cell === null ? 'NULL' : shape === 'list' ? `'{${cell}}'` : `'${cell}'`;
   return {
     where,
     find,
@@ -136,13 +169,17 @@ export function tableIn(app, name, model) {
     who: (person, org = 1) => where({ org, person }),
     /** Replaces the rows: each of these organisations has a person for each cell, with the ids 1, 2, ... */
     async seed(cells, orgs = [1]) {
-      const rows = orgs.flatMap((org) => cells.map((cell, at) => `(${org}, ${at + 1}, 0, ${literal(cell)})`));
+      const rows = orgs.flatMap((org) =>
+        cells.map((cell, at) => `(${org}, ${at + 1}, 0, ${literal(cell)})`),
+      );
       await app.sql(`DELETE FROM ${name}`);
       await app.sql(`INSERT INTO ${name} VALUES ${rows.join(', ')}`);
     },
     async cells() {
       const cell = shape === 'list' ? "array_to_string(role, ',')" : 'role';
-      return (await app.sql(`SELECT ${cell} AS cell FROM ${name} ORDER BY org, person`)).map((row) => row.cell);
+      return (await app.sql(`SELECT ${cell} AS cell FROM ${name} ORDER BY org, person`)).map(
+        (row) => row.cell,
+      );
     },
   };
 }
@@ -157,7 +194,8 @@ export function describeTables(title, body, { kinds = KINDS, shared, orms = orms
       const columns = Object.fromEntries(tablesOn(kind).map((name) => [name, COLUMNS[name]]));
       describe('through', () => {
         before(async () => {
-          for (const app of apps) Object.assign(app, await ORMS[app.orm](database, columns, { shared }));
+          for (const app of apps)
+            Object.assign(app, await ORMS[app.orm](database, columns, { shared }));
           await createTables(apps[0].sql, kind);
         });
         after(() => Promise.all(apps.map((app) => app.close())));

@@ -10,7 +10,8 @@ const tableOf = (cells, options, more) =>
     { model, ...options },
     more,
   );
-const IGNORE = 'CREATE TRIGGER no BEFORE UPDATE ON t WHEN old.id = 1 BEGIN SELECT RAISE(IGNORE); END';
+const IGNORE =
+  'CREATE TRIGGER no BEFORE UPDATE ON t WHEN old.id = 1 BEGIN SELECT RAISE(IGNORE); END';
 
 describe('Work on many rows', () => {
   it('checks every row before it writes any', async () => {
@@ -35,7 +36,10 @@ describe('Work on many rows', () => {
     const table = tableOf(['', '']);
     table.rival.push(`DELETE FROM t WHERE id = 1;
       CREATE TRIGGER late AFTER UPDATE ON t BEGIN INSERT INTO t (roles) VALUES ('auditor'); END`);
-    expect([await table.grantRole('all', 'admin'), table.cells()]).to.eql([1, ['admin', 'auditor']]);
+    expect([await table.grantRole('all', 'admin'), table.cells()]).to.eql([
+      1,
+      ['admin', 'auditor'],
+    ]);
   });
 
   it('gives no row a role if another writer has filled the one place of any', async () => {
@@ -122,9 +126,15 @@ describe('The options of a table', () => {
   it('are refused unless the call knows them', async () => {
     const table = tableOf(['a']);
     for (const [call, message] of [
-      [() => table.grantRole('all', 'b', { by: 'a' }), /grantRole has the unknown key "by"; it takes none/],
+      [
+        () => table.grantRole('all', 'b', { by: 'a' }),
+        /grantRole has the unknown key "by"; it takes none/,
+      ],
       [() => table.revokeRole('all', 'a', { keep: {} }), /"keep"/],
-      [() => table.deleteRow({ id: 1 }, { byrow: {} }), /deleteRow .*"byrow"; it is { byRow, by, keep }/],
+      [
+        () => table.deleteRow({ id: 1 }, { byrow: {} }),
+        /deleteRow .*"byrow"; it is { byRow, by, keep }/,
+      ],
       [() => table.changeRoles({ id: 1 }, { set: [] }, { column: 'x' }), /"column"/],
       [() => table.auditRoles({ where: {} }), /"where"/],
       [() => table.repairRoles({ dryrun: true }), /"dryrun"/],
@@ -204,7 +214,11 @@ describe('Thousands of names', () => {
 
   it('make one filter, for those roles and all that include one', () => {
     const names = Array.from({ length: 30 }, (_, at) => `r${at}`);
-    const roles = [...names.map((name) => ({ name })), { name: 'top', include: ['r7'] }, { name: 'other' }];
+    const roles = [
+      ...names.map((name) => ({ name })),
+      { name: 'top', include: ['r7'] },
+      { name: 'other' },
+    ];
     const table = sqliteTable([], { model: definePolicy({ permissions: [], roles }) });
     expect(table.hasRole(names)).to.include("'top'").and.not.include("'other'");
   });

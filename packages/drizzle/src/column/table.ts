@@ -22,7 +22,9 @@ export function primaryKeyOf(table: Table, dialect: Dialect): Column[] {
   if (!keys.has(table)) {
     // Loosely typed, since Drizzle's CommonJS declarations of these functions name the classes of its ES modules.
     const configOf: (table: never) => object = { postgres, mysql, sqlite }[dialect];
-    const { columns, primaryKeys } = configOf(table as never) as Columns & { primaryKeys: Columns[] };
+    const { columns, primaryKeys } = configOf(table as never) as Columns & {
+      primaryKeys: Columns[];
+    };
     keys.set(table, primaryKeys[0]?.columns ?? columns.filter(({ primary }) => primary));
   }
   return keys.get(table)!;

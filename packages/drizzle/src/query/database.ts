@@ -52,7 +52,9 @@ export function open(database: Database, dialect: Dialect): Db {
     return refuse('The first argument is what drizzle() returns, or a transaction.');
   }
   if (typeof db.select({ one: sql`1` }).from(sql`none`).then !== 'function') {
-    refuse("This database's queries are no promises, as with Effect, so respo cannot run them. Pass one whose queries are.");
+    refuse(
+      "This database's queries are no promises, as with Effect, so respo cannot run them. Pass one whose queries are.",
+    );
   }
   if (dialect === 'sqlite' && db.rollback && Array.isArray(db.all(sql`select 1`))) {
     refuse(
@@ -80,7 +82,8 @@ export async function countOf(write: Write, dialect: Dialect): Promise<number> {
   const result = (await write) as ResultRow & ResultRow[];
   const count = result.affectedRows ?? result.rowsAffected ?? result[0]?.affectedRows;
   if (count != null) return Number(count);
-  const message = 'This driver does not say how many rows it has written, so respo cannot tell whether it did.';
+  const message =
+    'This driver does not say how many rows it has written, so respo cannot tell whether it did.';
   throw new RespoError('ERR_RESPO_UNSAFE_SAVE', message);
 }
 

@@ -15,12 +15,16 @@ type Names = Pick<Driver, 'dialect' | 'table' | 'column' | 'key'> & { readonly p
 /** Only Drizzle knows what its casing makes of the names, so they are read from a query that is never sent. */
 export function namesOf(db: Db, column: Column, dialect: Dialect): Names {
   const table = tableOf(column);
-  const [property] = Object.entries(getTableColumns(table)).find(([, each]) => each === column) ?? [];
+  const [property] =
+    Object.entries(getTableColumns(table)).find(([, each]) => each === column) ?? [];
   const columns = property === undefined ? [column] : [column, ...primaryKeyOf(table, dialect)];
   const fields = Object.fromEntries(columns.map((each, at) => [at, sql`${each}`]));
   const [, list, path] = PLAIN_SELECT.exec(db.select(fields).from(table).toSQL().sql) ?? [];
   if (property === undefined || list === undefined) {
-    throw new RespoError('ERR_RESPO_USAGE', 'Pass the column of the table itself, and not of an alias or a view.');
+    throw new RespoError(
+      'ERR_RESPO_USAGE',
+      'Pass the column of the table itself, and not of an alias or a view.',
+    );
   }
   const [name, ...key] = list.match(new RegExp(NAME, 'g'))!;
   return { dialect, table: path!, column: name, key, property };
@@ -46,7 +50,10 @@ export function driverOf(db: Db, table: Table, names: Names): Driver<SQL> {
     },
     // The builder adds the columns that have an `$onUpdate`, and tells the cache.
     write(_, { value, condition }) {
-      const write = value === undefined ? db.delete(table) : db.update(table).set({ [names.property]: sql.raw(value) });
+      const write =
+        value === undefined
+          ? db.delete(table)
+          : db.update(table).set({ [names.property]: sql.raw(value) });
       return countOf(write.where(sqlOf(condition)), names.dialect);
     },
     transaction: (work) => db.transaction((tx) => work(driverOf(tx, table, names))),
@@ -56,7 +63,11 @@ export function driverOf(db: Db, table: Table, names: Names): Driver<SQL> {
 function select(db: Db, where: unknown, name?: string): { condition: SQL; isJoined: boolean } {
   if (where === 'all') return { condition: sql`1 = 1`, isJoined: false };
   if (!is(where, SQL)) refuseWhere('is no condition of Drizzle, such as eq(users.id, 1)', name);
-  const query = db.select({ one: sql`1` }).from(sql`respo`).where(where).toSQL();
+  const query = db
+    .select({ one: sql`1` })
+    .from(sql`respo`)
+    .where(where)
+    .toSQL();
   const text = query.sql.replace(/^select 1 from respo( where)?/, '');
   // As from `notInArray(users.id, [])`.
   if (/^[\s()]*(true|1 = 1)?[\s()]*$/i.test(text)) refuseWhere(undefined, name);
@@ -67,6 +78,9 @@ function select(db: Db, where: unknown, name?: string): { condition: SQL; isJoin
   return { condition: sql`(${where})`, isJoined: /\bselect\b/i.test(text) };
 }
 
-function mapValues<From, To>(record: Readonly<Record<string, From>>, map: (value: From) => To): Record<string, To> {
+function mapValues<From, To>(
+  record: Readonly<Record<string, From>>,
+  map: (value: From) => To,
+): Record<string, To> {
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value)]));
 }

@@ -1,11 +1,5 @@
 import { RespoError, type RespoClient, type RespoModel } from '@respo/core';
-import {
-  indexName,
-  freeFilter,
-  postgresNames,
-  withoutRole,
-  withRole,
-} from '@respo/core/adapter';
+import { indexName, freeFilter, postgresNames, withoutRole, withRole } from '@respo/core/adapter';
 import { getTableName, type AnyColumn, type SQL } from 'drizzle-orm';
 import type { IndexBuilder } from 'drizzle-orm/pg-core';
 import { declarationOf, findDeclaration, tableOf } from '../column/declaration.js';
@@ -26,7 +20,11 @@ export function hasRole<Role extends string>(
   model: RespoModel<Role>,
   options?: { readonly direct?: boolean },
 ): SQL<boolean> {
-  return conditionOn(column, declarationOf(column, 'hasRole').dialect, freeFilter(model, { role, options }));
+  return conditionOn(
+    column,
+    declarationOf(column, 'hasRole').dialect,
+    freeFilter(model, { role, options }),
+  );
 }
 
 /** True for the rows whose roles grant a permission. */
@@ -35,7 +33,11 @@ export function hasPermission<Permission extends string>(
   permission: NoInfer<Permission>,
   model: RespoModel<string, Permission>,
 ): SQL<boolean> {
-  return conditionOn(column, declarationOf(column, 'hasPermission').dialect, freeFilter(model, { permission }));
+  return conditionOn(
+    column,
+    declarationOf(column, 'hasPermission').dialect,
+    freeFilter(model, { permission }),
+  );
 }
 
 /**

@@ -1,6 +1,12 @@
 import type { RespoModel } from '@respo/core';
 import { freeCalls } from '@respo/core/adapter';
-import type { ChangedRoles, ChangeOptions as KitChangeOptions, RepairOptions as KitRepairOptions, RoleAudit, RolesChange } from '@respo/core/adapter';
+import type {
+  ChangedRoles,
+  ChangeOptions as KitChangeOptions,
+  RepairOptions as KitRepairOptions,
+  RoleAudit,
+  RolesChange,
+} from '@respo/core/adapter';
 import { declarationOf } from '../column/declaration.js';
 import type { Database } from './database.js';
 import type { RolesColumn } from './expressions.js';
@@ -52,7 +58,11 @@ export async function changeRoles<Role extends string, Name extends string = str
 }
 
 /** As `auditRoles` of `respoTable`, on a respo column. */
-export async function auditRoles(db: Database, column: RolesColumn, model: RespoModel): Promise<RoleAudit> {
+export async function auditRoles(
+  db: Database,
+  column: RolesColumn,
+  model: RespoModel,
+): Promise<RoleAudit> {
   return callsOf('auditRoles', db, column, model).auditRoles();
 }
 
@@ -66,7 +76,13 @@ export async function repairRoles(
   return callsOf('repairRoles', db, column, model, options).repairRoles();
 }
 
-function callsOf(caller: string, db: Database, column: RolesColumn, model: RespoModel, options?: unknown): ReturnType<typeof freeCalls> {
+function callsOf(
+  caller: string,
+  db: Database,
+  column: RolesColumn,
+  model: RespoModel,
+  options?: unknown,
+): ReturnType<typeof freeCalls> {
   declarationOf(column, caller);
   return freeCalls(adapterOf(db, column), model, options);
 }

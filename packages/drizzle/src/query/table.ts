@@ -17,7 +17,11 @@ interface Types {
 }
 
 /** What `respoTable` returns. */
-export type RespoTable<Role extends string = string, Permission extends string = string> = Table<Types, Role, Permission>;
+export type RespoTable<Role extends string = string, Permission extends string = string> = Table<
+  Types,
+  Role,
+  Permission
+>;
 
 /**
  * The filters and the calls for the roles in a column. It sends no query. A column that `respoColumn` did not
@@ -36,7 +40,8 @@ export function respoTable<Role extends string, Permission extends string>(
 export function adapterOf(db: Database, column: Column): Adapter<Types> {
   const dialect = is(column, Column) && dialectOf(column);
   if (!dialect) {
-    const message = 'respoTable takes a column of a Postgres, MySQL or SQLite table, such as users.role.';
+    const message =
+      'respoTable takes a column of a Postgres, MySQL or SQLite table, such as users.role.';
     throw new RespoError('ERR_RESPO_USAGE', message);
   }
   // An array is a column around another in Drizzle 0.45, and a column with dimensions in 1.0.

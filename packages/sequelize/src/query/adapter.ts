@@ -27,14 +27,19 @@ interface DataType {
 }
 
 /** The respo column that is named, or the only one. With `isAny`, the name may be that of another attribute. */
-export function adapterOf<M extends Model>(rows: ModelStatic<M>, name: string | undefined, isAny = false): Adapter<Types<M>> {
+export function adapterOf<M extends Model>(
+  rows: ModelStatic<M>,
+  name: string | undefined,
+  isAny = false,
+): Adapter<Types<M>> {
   const model = rows as ModelStatic<Model> as ModelClass;
   const { sequelize } = model;
   const names = isAny && name ? Object.keys(model.getAttributes()) : roleKeysOf(model);
   const key = chooseColumn(model.name, new Map(names.map((each) => [each, each])), name);
   const attribute = model.getAttributes()[key]!;
   const [check, dialect] = [declaredCheckOf(attribute.type), dialectOf(sequelize)];
-  const whole: DataType = typeof attribute.type === 'string' ? { key: attribute.type } : attribute.type;
+  const whole: DataType =
+    typeof attribute.type === 'string' ? { key: attribute.type } : attribute.type;
   const { key: type = '', values } = whole.type ?? whole;
   return {
     column: {
@@ -51,8 +56,12 @@ export function adapterOf<M extends Model>(rows: ModelStatic<M>, name: string | 
     keys: { table: ['column'], context: ['transaction', 'searchPath'] },
     filter: (sql, caller) => ({ [key]: new RoleFilter(caller, sql, true) }) as Types<M>['filter'],
     open({ transaction = ambientTransaction(sequelize), searchPath }) {
-      if (!transaction || typeof transaction.commit === 'function') return driverOf(model, key, { transaction, searchPath });
-      throw new RespoError('ERR_RESPO_USAGE', 'The transaction must be one of sequelize.transaction.');
+      if (!transaction || typeof transaction.commit === 'function')
+        return driverOf(model, key, { transaction, searchPath });
+      throw new RespoError(
+        'ERR_RESPO_USAGE',
+        'The transaction must be one of sequelize.transaction.',
+      );
     },
   };
 }

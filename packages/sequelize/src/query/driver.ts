@@ -32,7 +32,10 @@ export function driverOf(model: ModelClass, key: string, options: QueryOptions):
   const { transaction, searchPath } = options;
   const [generator, attributes] = [generatorOf(sequelize), model.getAttributes()];
   const columnOf = (name: string): string => generator.quoteIdentifier(attributes[name]!.field!);
-  const [table, alias] = [generator.quoteTable(model.getTableName()), generator.quoteIdentifier(model.name)];
+  const [table, alias] = [
+    generator.quoteTable(model.getTableName()),
+    generator.quoteIdentifier(model.name),
+  ];
   return {
     dialect: dialectOf(sequelize),
     table,
@@ -48,21 +51,32 @@ export function driverOf(model: ModelClass, key: string, options: QueryOptions):
     stamps: (purpose) => [
       ...(version && purpose !== 'bulk' ? [`${columnOf(version)} = ${columnOf(version)} + 1`] : []),
       ...[times.updatedAt, purpose === 'delete' && times.deletedAt].flatMap((name) =>
-        name && attributes[name] ? `${columnOf(name)} = ${generator.escape(new Date(), attributes[name])}` : [],
+        name && attributes[name]
+          ? `${columnOf(name)} = ${generator.escape(new Date(), attributes[name])}`
+          : [],
       ),
     ],
     async select(where, reach) {
       const sql = await selectSqlOf(model, {
         ...findOptionsOf(model, where, reach),
         attributes: [literal('1') as unknown as string],
-        ...{ includeIgnoreAttributes: false, raw: true, subQuery: false, hooks: false, rejectOnEmpty: false },
+        ...{
+          includeIgnoreAttributes: false,
+          raw: true,
+          subQuery: false,
+          hooks: false,
+          rejectOnEmpty: false,
+        },
       });
       return selectionIn(sql.replace(/;$/, ''), `SELECT 1 FROM ${table} AS ${alias}`);
     },
     query: (statement) => selectBeside(model, statement.join(''), options),
     // A plain statement: `Model.update` would take a `$` in a key for a bind parameter.
-    write: (statement) => sequelize.query(statement.join(''), { ...beside(options), type: QueryTypes.BULKUPDATE }),
+    write: (statement) =>
+      sequelize.query(statement.join(''), { ...beside(options), type: QueryTypes.BULKUPDATE }),
     transaction: (work) =>
-      sequelize.transaction((inside) => work(driverOf(model, key, { ...options, transaction: inside }))),
+      sequelize.transaction((inside) =>
+        work(driverOf(model, key, { ...options, transaction: inside })),
+      ),
   };
 }

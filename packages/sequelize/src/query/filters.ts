@@ -14,7 +14,10 @@ export function hasRole<Role extends string>(
   model: RespoModel<Role>,
   options?: { readonly direct?: boolean },
 ): Utils.Literal {
-  return new RoleFilter('hasRole', freeFilter(model, { role, options })) as unknown as Utils.Literal;
+  return new RoleFilter(
+    'hasRole',
+    freeFilter(model, { role, options }),
+  ) as unknown as Utils.Literal;
 }
 
 /** Selects the rows whose roles grant a permission. It goes in a `where`, as `hasRole` does. */

@@ -21,8 +21,7 @@ export function renderingFilters(
     const attribute = generator._findField(key, options);
     // `$author.roles$` names a column of a joined table, of which Sequelize knows nothing here.
     const fits = filter.knowsColumn || isRespoType(attribute?.type);
-    if (attribute ? !fits : key.includes('.') && !key.startsWith('$'))
-      filter.toString();
+    if (attribute ? !fits : key.includes('.') && !key.startsWith('$')) filter.toString();
     const column = stock(null).replace(/ IS NULL$/, '');
 
     const render = (part: unknown): string => {

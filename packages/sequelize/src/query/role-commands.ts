@@ -1,6 +1,13 @@
 import type { RespoModel } from '@respo/core';
 import { freeCalls } from '@respo/core/adapter';
-import type { ChangedRoles, ChangeOptions, ColumnOption, RepairOptions, RoleAudit, RolesChange } from '@respo/core/adapter';
+import type {
+  ChangedRoles,
+  ChangeOptions,
+  ColumnOption,
+  RepairOptions,
+  RoleAudit,
+  RolesChange,
+} from '@respo/core/adapter';
 import type { Attributes, Model, ModelStatic, WhereOptions } from 'sequelize';
 import { adapterOf, type Placement } from './adapter.js';
 
@@ -30,7 +37,11 @@ export async function revokeRole<M extends Model, Role extends string>(
 }
 
 /** As `changeRoles` of `respoTable`, on a respo column. */
-export async function changeRoles<M extends Model, Role extends string, Name extends string = string>(
+export async function changeRoles<
+  M extends Model,
+  Role extends string,
+  Name extends string = string,
+>(
   rows: ModelStatic<M>,
   where: WhereOptions<Attributes<NoInfer<M>>>,
   change: RolesChange<NoInfer<Role>, Name>,
@@ -58,6 +69,14 @@ export async function repairRoles(
   return callsOf(users, model, options).repairRoles();
 }
 
-function callsOf(users: ModelStatic<Model>, model: RespoModel, options: ColumnOption): ReturnType<typeof freeCalls> {
-  return freeCalls(adapterOf(users, options?.column), model, options, ['column', 'transaction', 'searchPath']);
+function callsOf(
+  users: ModelStatic<Model>,
+  model: RespoModel,
+  options: ColumnOption,
+): ReturnType<typeof freeCalls> {
+  return freeCalls(adapterOf(users, options?.column), model, options, [
+    'column',
+    'transaction',
+    'searchPath',
+  ]);
 }

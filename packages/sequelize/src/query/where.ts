@@ -27,7 +27,9 @@ export function findOptionsOf(
   }
   // Side by side, since Sequelize would let the `where` replace the scope's condition on the same attribute.
   // Each has parentheses of its own, or an OR in a literal would get out of the others.
-  const conditions = [scope.where, where, literal('1 = 1')].filter((each) => each !== undefined && each !== 'all');
+  const conditions = [scope.where, where, literal('1 = 1')].filter(
+    (each) => each !== undefined && each !== 'all',
+  );
   return {
     where: { [Op.and]: conditions.map((each) => ({ [Op.and]: [each as WhereOptions] })) },
     include: scope.include as FindOptions['include'],

@@ -47,8 +47,7 @@ export async function overwrite<Result>(
       return each ? [{ row, ...each }] : [];
     });
     if (written.length === 0) continue;
-    const approvals = await approveOverwrites(await writtenColumn(model, key, statement),      written,
-    );
+    const approvals = await approveOverwrites(await writtenColumn(model, key, statement), written);
     for (const [index, { cell, sql, wrote }] of approvals.entries()) {
       written[index]!.row[field] = sql ? literal(sql(cell)) : cell;
       if (wrote) saved.push(() => wrote(cell));
@@ -58,8 +57,7 @@ export async function overwrite<Result>(
   }
 
   const record = recorder(journalOf(options.transaction));
-  const result = await send(rows, options).catch(rethrowAssertion
-  );
+  const result = await send(rows, options).catch(rethrowAssertion);
   for (const wrote of result === 0 ? [] : saved) record(wrote());
   return result;
 }

@@ -109,7 +109,7 @@ export async function update(request: Update, send: Send): Promise<[Instance, nu
 
 function isStill(cell: string): RoleFilter {
   return new RoleFilter('A save', (dialect, column, bind) =>
-isOneOf([cell], bind)(dialect, column),
+    isOneOf([cell], bind)(dialect, column),
   );
 }
 

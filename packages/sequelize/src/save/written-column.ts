@@ -1,11 +1,19 @@
 import { withCapacity, type approveOverwrites, type CellCheck } from '@respo/core/adapter';
 import { declaredCheckOf } from '../column/data-type.js';
-import { generatorOf, type ModelClass, type QueryOptions, type Values } from '../internals/members.js';
+import {
+  generatorOf,
+  type ModelClass,
+  type QueryOptions,
+  type Values,
+} from '../internals/members.js';
 import { driverOf, selectBeside } from '../query/driver.js';
 
 /** The rules of a roles attribute: those of its model, and what its column in the database can hold. */
 export function checkOf(model: ModelClass, key: string, options: QueryOptions): Promise<CellCheck> {
-  return withCapacity(declaredCheckOf(model.getAttributes()[key]!.type)!, driverOf(model, key, options));
+  return withCapacity(
+    declaredCheckOf(model.getAttributes()[key]!.type)!,
+    driverOf(model, key, options),
+  );
 }
 
 /** An attribute as the kit sees it in a statement: among the stored rows that its `where` selects. */
@@ -23,7 +31,8 @@ export async function writtenColumn(
     driver: {
       ...driverOf(model, key, options),
       alias: undefined,
-      query: (statement) => selectBeside(model, (statement as string[]).join(''), options, { replacements }),
+      query: (statement) =>
+        selectBeside(model, (statement as string[]).join(''), options, { replacements }),
     },
     select: (wheres) => ({
       condition: `${sqlOf(where)} AND (${wheres.map(sqlOf).join(' OR ')})`,

@@ -1,5 +1,11 @@
 import { refuseWhere, selectionIn, type Driver } from '@respo/core/adapter';
-import type { EntityMetadata, ObjectLiteral, QueryResult, QueryRunner, SelectQueryBuilder } from 'typeorm';
+import type {
+  EntityMetadata,
+  ObjectLiteral,
+  QueryResult,
+  QueryRunner,
+  SelectQueryBuilder,
+} from 'typeorm';
 import { dialectOf } from '../column/dialect.js';
 import { dataSourceOf, type Column } from '../internals/members.js';
 import { checked } from './where.js';
@@ -30,7 +36,10 @@ export function driverOf(
     const fragments = statement.filter((part) => typeof part !== 'string');
     const text = statement.map((part) => (typeof part === 'string' ? part : part.sql)).join('');
     const named = Object.fromEntries(fragments.flatMap((each) => Object.entries(each.parameters)));
-    const [sql, parameters] = source.driver.escapeQueryWithParameters((fragments[0]?.before ?? '') + text, named);
+    const [sql, parameters] = source.driver.escapeQueryWithParameters(
+      (fragments[0]?.before ?? '') + text,
+      named,
+    );
     return withRunner(entity, runner, (on) => on.query(sql, parameters, true));
   }
 
@@ -54,7 +63,11 @@ export function driverOf(
     ],
     select(where, { withHidden, name }) {
       const query = source.createQueryBuilder<ObjectLiteral>(entity.target, alias);
-      query.setFindOptions({ where: checked(where, entity, name), withDeleted: withHidden, loadEagerRelations: false });
+      query.setFindOptions({
+        where: checked(where, entity, name),
+        withDeleted: withHidden,
+        loadEagerRelations: false,
+      });
       if (where !== 'all' && query.expressionMap.wheres.length === 0) refuseWhere(undefined, name);
       return selectionOf(query);
     },
@@ -66,17 +79,28 @@ export function driverOf(
 }
 
 /** The rows that a builder selects. Its parameters get new names, since one statement may have several selections. */
-export function selectionOf(query: SelectQueryBuilder<ObjectLiteral>): Awaited<ReturnType<Ours['select']>> {
+export function selectionOf(
+  query: SelectQueryBuilder<ObjectLiteral>,
+): Awaited<ReturnType<Ours['select']>> {
   const [given, prefix] = [query.getParameters(), `respo_${selections++}_`];
   // With no order at all, TypeORM would add the entity's own.
-  const text = query.select('1').andWhere('1 = 1').orderBy('(SELECT NULL)').getQuery()
+  const text = query
+    .select('1')
+    .andWhere('1 = 1')
+    .orderBy('(SELECT NULL)')
+    .getQuery()
     .replace(/ ORDER BY \(SELECT NULL\) ASC$/, '')
     .replace(/(:(?:\.\.\.)?)([\w.]+)/g, (all, start: string, name: string) =>
       Object.hasOwn(given, name) ? start + prefix + name : all,
     );
   const table = quotedTable(query.expressionMap.mainAlias!.metadata);
-  const { before, condition, ...rest } = selectionIn(text, `SELECT 1 FROM ${table} ${query.escape(query.alias)}`);
-  const parameters = Object.fromEntries(Object.entries(given).map(([name, value]) => [prefix + name, value]));
+  const { before, condition, ...rest } = selectionIn(
+    text,
+    `SELECT 1 FROM ${table} ${query.escape(query.alias)}`,
+  );
+  const parameters = Object.fromEntries(
+    Object.entries(given).map(([name, value]) => [prefix + name, value]),
+  );
   return { ...rest, condition: { sql: condition, parameters, before } };
 }
 
@@ -96,5 +120,8 @@ export async function withRunner<Result>(
 
 function quotedTable(entity: EntityMetadata): string {
   const { driver } = dataSourceOf(entity);
-  return entity.tablePath.split('.').map((part) => driver.escape(part)).join('.');
+  return entity.tablePath
+    .split('.')
+    .map((part) => driver.escape(part))
+    .join('.');
 }

@@ -1,6 +1,13 @@
 import type { RespoModel } from '@respo/core';
 import { freeCalls } from '@respo/core/adapter';
-import type { ChangedRoles, ChangeOptions, ColumnOption, RepairOptions, RoleAudit, RolesChange } from '@respo/core/adapter';
+import type {
+  ChangedRoles,
+  ChangeOptions,
+  ColumnOption,
+  RepairOptions,
+  RoleAudit,
+  RolesChange,
+} from '@respo/core/adapter';
 import type { ObjectLiteral, Repository } from 'typeorm';
 import { adapterOf, type Where } from './table.js';
 
@@ -30,7 +37,11 @@ export async function revokeRole<Entity extends ObjectLiteral, Role extends stri
 }
 
 /** As `changeRoles` of `respoTable`, on a respo column. */
-export async function changeRoles<Entity extends ObjectLiteral, Role extends string, Name extends string = string>(
+export async function changeRoles<
+  Entity extends ObjectLiteral,
+  Role extends string,
+  Name extends string = string,
+>(
   repository: Repository<Entity>,
   where: Where<NoInfer<Entity>>,
   change: RolesChange<NoInfer<Role>, Name>,

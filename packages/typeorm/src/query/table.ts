@@ -1,7 +1,19 @@
 import { RespoError } from '@respo/core';
-import { chooseColumn, createTable, type Adapter, type Table, type TableOptions } from '@respo/core/adapter';
+import {
+  chooseColumn,
+  createTable,
+  type Adapter,
+  type Table,
+  type TableOptions,
+} from '@respo/core/adapter';
 import { Raw } from 'typeorm';
-import type { EntityManager, FindOptionsWhere, ObjectLiteral, QueryRunner, Repository } from 'typeorm';
+import type {
+  EntityManager,
+  FindOptionsWhere,
+  ObjectLiteral,
+  QueryRunner,
+  Repository,
+} from 'typeorm';
 import { dialectOf } from '../column/dialect.js';
 import { RoleColumn } from '../column/role-column.js';
 import { declaredBy, refuseUnguarded } from '../column/transformer.js';
@@ -18,7 +30,11 @@ interface Types<Entity> {
 }
 
 /** What `respoTable` returns. */
-export type RespoTable<Entity, Role extends string = string, Permission extends string = string> = Table<Types<Entity>, Role, Permission>;
+export type RespoTable<
+  Entity,
+  Role extends string = string,
+  Permission extends string = string,
+> = Table<Types<Entity>, Role, Permission>;
 
 /**
  * The filters and the calls for an entity's roles. It sends no query. `column` names the property, unless that
@@ -26,9 +42,15 @@ export type RespoTable<Entity, Role extends string = string, Permission extends 
  * @example
  * await respoTable(users, { model }).grantRole({ id: userId }, 'admin');
  */
-export function respoTable<Entity extends ObjectLiteral, Role extends string, Permission extends string>(
+export function respoTable<
+  Entity extends ObjectLiteral,
+  Role extends string,
+  Permission extends string,
+>(
   repository: Repository<Entity>,
-  options: TableOptions<Role, Permission> & { readonly column?: (keyof NoInfer<Entity> & string) | `${string}.${string}` },
+  options: TableOptions<Role, Permission> & {
+    readonly column?: (keyof NoInfer<Entity> & string) | `${string}.${string}`;
+  },
 ): RespoTable<Entity, Role, Permission> {
   return createTable(adapterOf(repository, options?.column, true), options);
 }
@@ -41,8 +63,14 @@ export function adapterOf<Entity extends ObjectLiteral>(
 ): Adapter<Types<Entity>> {
   const { metadata: entity } = repository;
   if (entity.columns.some(({ transformer }) => declaredBy(transformer))) refuseUnguarded();
-  const columns = entity.columns.filter(({ transformer }) => (isAny && name) || RoleColumn.behind(transformer));
-  const column = chooseColumn(entity.name, new Map(columns.map((each) => [each.propertyPath, each])), name);
+  const columns = entity.columns.filter(
+    ({ transformer }) => (isAny && name) || RoleColumn.behind(transformer),
+  );
+  const column = chooseColumn(
+    entity.name,
+    new Map(columns.map((each) => [each.propertyPath, each])),
+    name,
+  );
   const [source, declared] = [dataSourceOf(entity), RoleColumn.behind(column.transformer)?.check];
   const dialect = dialectOf(source);
   const isEnum = column.type === 'enum' || column.type === 'simple-enum';
@@ -60,16 +88,22 @@ export function adapterOf<Entity extends ObjectLiteral>(
       }),
     },
     keys: { table: ['column'], context: ['transaction'] },
-    filter: (sql) => column.createValueMap(Raw((path) => sql(dialect, path))) as FindOptionsWhere<Entity>,
+    filter: (sql) =>
+      column.createValueMap(Raw((path) => sql(dialect, path))) as FindOptionsWhere<Entity>,
     open({ transaction = repository.manager }) {
-      const manager = (transaction as QueryRunner | null)?.manager ?? (transaction as EntityManager);
+      const manager =
+        (transaction as QueryRunner | null)?.manager ?? (transaction as EntityManager);
       if (!manager || dataSourceOf(manager) !== source) {
         const message = `The transaction must be an EntityManager or a QueryRunner of ${entity.name}'s data source.`;
         throw new RespoError('ERR_RESPO_USAGE', message);
       }
       const { queryRunner } = manager;
       // SQLite has one query runner for everybody.
-      return driverOf(entity, column, queryRunner ?? (dialect === 'sqlite' ? source.createQueryRunner() : undefined));
+      return driverOf(
+        entity,
+        column,
+        queryRunner ?? (dialect === 'sqlite' ? source.createQueryRunner() : undefined),
+      );
     },
   };
 }

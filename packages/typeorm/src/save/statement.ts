@@ -49,9 +49,7 @@ export async function overwrite<Result>(
       const overwrites = givens.flatMap((given) =>
         given ? overwriteOf(builder, column, given) : [],
       );
-      const approvals = await approveOverwrites(
-written,        overwrites,
-      );
+      const approvals = await approveOverwrites(written, overwrites);
       let next = 0;
       const entries = givens.map((given) => given && { given, approval: approvals[next++]! });
       columns.set(column, { check: written.check, entries });

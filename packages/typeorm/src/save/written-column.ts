@@ -8,7 +8,10 @@ import { driverOf, selectionOf } from '../query/driver.js';
 export type Match = readonly (readonly [Column, unknown])[];
 
 /** The rules of a column: those of its model, and what its type in the database can hold. */
-export function checkOf({ entity, column, check }: RoleColumn, runner: QueryRunner): Promise<CellCheck> {
+export function checkOf(
+  { entity, column, check }: RoleColumn,
+  runner: QueryRunner,
+): Promise<CellCheck> {
   return withCapacity(check, driverOf(entity, column, runner));
 }
 
@@ -18,7 +21,12 @@ export async function writtenColumn(
   builder: WriteBuilder,
   runner: QueryRunner,
 ): Promise<Parameters<typeof approveOverwrites<Match>>[0]> {
-  const driver = driverOf(entity, column, runner, builder.expressionMap.mainAlias!.metadata.tableName);
+  const driver = driverOf(
+    entity,
+    column,
+    runner,
+    builder.expressionMap.mainAlias!.metadata.tableName,
+  );
   return {
     driver,
     check: await withCapacity(check, driver),
@@ -32,7 +40,9 @@ export async function writtenColumn(
         });
         return `(${terms.join(' AND ') || '1 = 1'})`;
       });
-      return selectionOf(selectLike(builder, runner).andWhere(`(${matches.join(' OR ')})`, parameters));
+      return selectionOf(
+        selectLike(builder, runner).andWhere(`(${matches.join(' OR ')})`, parameters),
+      );
     },
   };
 }

@@ -27,7 +27,8 @@ export interface Column {
 /** A column whose shape is known. */
 export type ShapedColumn = Column & { readonly shape: Shape };
 
-const SHAPES = "'text' for names joined by commas, 'one' for one name, or 'list' for a Postgres array";
+const SHAPES =
+  "'text' for names joined by commas, 'one' for one name, or 'list' for a Postgres array";
 
 /** Whether a type, as a database or an ORM names it, holds something else than names as text. */
 export function isNoText(type: string): boolean {

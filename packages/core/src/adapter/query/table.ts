@@ -68,8 +68,11 @@ function tableOf<Orm extends OrmTypes, Role extends string, Permission extends s
 ): Table<Orm, Role, Permission> {
   const { adapter, column, model } = settings;
   lookupOf(model);
-  const read = <Options>(call: string, options: unknown = {}, keys: readonly string[] = []): Options =>
-    readOptions<Options>(`The last argument of ${call}`, options, keys);
+  const read = <Options>(
+    call: string,
+    options: unknown = {},
+    keys: readonly string[] = [],
+  ): Options => readOptions<Options>(`The last argument of ${call}`, options, keys);
   const filter = (name: string, test: CellTest): Orm['filter'] =>
     adapter.filter(filterSql(column, test), name);
   const bulk =
@@ -98,13 +101,18 @@ function tableOf<Orm extends OrmTypes, Role extends string, Permission extends s
       read('auditRoles', options);
       return audit(targetOf(settings));
     },
-    repairRoles: async (options) => repair(targetOf(settings), read('repairRoles', options, REPAIR_KEYS)),
+    repairRoles: async (options) =>
+      repair(targetOf(settings), read('repairRoles', options, REPAIR_KEYS)),
     with(options) {
       const keys = adapter.keys.context;
       const given = read<Record<string, unknown>>('with', options, ['model', ...keys]);
       const own = keys.filter((key) => given[key] !== undefined).map((key) => [key, given[key]]);
       const context = { ...settings.context, ...(Object.fromEntries(own) as object) };
-      return tableOf({ ...settings, context, model: 'model' in given ? (given.model as RespoModel) : model });
+      return tableOf({
+        ...settings,
+        context,
+        model: 'model' in given ? (given.model as RespoModel) : model,
+      });
     },
   };
 }
@@ -140,14 +148,17 @@ export function freeCalls<Orm extends OrmTypes>(
       return changeRow(targetOf(settings), where, change, given);
     },
     auditRoles: () => audit(loosely('auditRoles')),
-    repairRoles: () => repair(loosely('repairRoles', REPAIR_KEYS, 'where'), given as RepairSettings),
+    repairRoles: () =>
+      repair(loosely('repairRoles', REPAIR_KEYS, 'where'), given as RepairSettings),
   };
 }
 
 /** For the free filters: SQL that is true for just the cells whose client answers `true` to `hasRole` or `hasPermission`. */
 export function freeFilter(
   model: RespoModel,
-  asked: { readonly permission: string } | { readonly role: unknown; readonly options?: { readonly direct?: boolean } },
+  asked:
+    | { readonly permission: string }
+    | { readonly role: unknown; readonly options?: { readonly direct?: boolean } },
 ): Sql {
   if ('permission' in asked) return holdsAny(namesWithPermission(asked.permission, model));
   checkLoosely('A filter', asked.options, ['direct']);

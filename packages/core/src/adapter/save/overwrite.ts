@@ -114,7 +114,8 @@ async function assertion(
   const keys = rows.map(({ key }) => key);
   const seen = new Set(rows.map((row) => row.cell));
   const statements = await store.statements();
-  return (final) => assertedCell(store.dialect, statements, keys, [...new Set([...seen, final])], final);
+  return (final) =>
+    assertedCell(store.dialect, statements, keys, [...new Set([...seen, final])], final);
 }
 
 /** A cell that the column's rules would refuse on a new row may still be what each stored row holds. */

@@ -6,8 +6,20 @@ import { inTurn } from '../rows/queue.js';
 import { refuseIfStalled } from '../rows/stalled.js';
 import type { Search, Selection, Store } from '../rows/store.js';
 import type { Target } from '../target.js';
-import { lockRow, readJudgedRows, type JudgedRows, type Keep, type Whereabouts } from './judged-rows.js';
-import { readChange, readTerms, type ActorOptions, type ParsedChange, type Terms } from './request.js';
+import {
+  lockRow,
+  readJudgedRows,
+  type JudgedRows,
+  type Keep,
+  type Whereabouts,
+} from './judged-rows.js';
+import {
+  readChange,
+  readTerms,
+  type ActorOptions,
+  type ParsedChange,
+  type Terms,
+} from './request.js';
 import { judge, outcomeOf, requireAssigner, type ChangedRoles } from './rules.js';
 
 interface Request extends Terms {
@@ -96,7 +108,8 @@ async function run(store: Store, found: Whereabouts, request: Request): Outcome 
     if (purpose === 'change' || store.softDeletes) check(cell, outcome.after.join());
     const areLocked = store.dialect !== 'sqlite' && wasInTransaction && store.isInTransaction;
     const requires = areLocked ? [] : requiredBy(judged, found);
-    if ((await store.write({ purpose, among, keys: [key], rewrites, requires })) > 0) return outcome;
+    if ((await store.write({ purpose, among, keys: [key], rewrites, requires })) > 0)
+      return outcome;
     const seen = JSON.stringify(judged);
     stalls = seen === last ? stalls + 1 : 0;
     last = seen;

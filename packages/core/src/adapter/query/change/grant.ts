@@ -30,7 +30,12 @@ export async function grantOrRevoke(
   return inTurn(store, async () => {
     const change = rewriterOf(role, isGrant, model, await store.withCapacity(check));
     // On MySQL only a lock reads past the snapshot of a transaction, which may have been begun by hand.
-    const seen = await store.read({ among, test, limit: PAGE_SIZE, lock: store.dialect === 'mysql' });
+    const seen = await store.read({
+      among,
+      test,
+      limit: PAGE_SIZE,
+      lock: store.dialect === 'mysql',
+    });
     const done = seen.length < 2 ? await inOneRow(store, edit, seen[0], change) : undefined;
     if (done !== undefined) return done;
     return store.transaction(

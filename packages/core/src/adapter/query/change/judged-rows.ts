@@ -78,7 +78,11 @@ export async function readJudgedRows(store: Store, found: Whereabouts): Promise<
 }
 
 /** Locks the row with this key, and reads it as it is now, if it is selected. */
-export async function lockRow(store: Store, among: Selection, key: Key): Promise<KeyedCell | undefined> {
+export async function lockRow(
+  store: Store,
+  among: Selection,
+  key: Key,
+): Promise<KeyedCell | undefined> {
   const page = { among, keys: [key], limit: 1, lock: true };
   if (locksOthers(store, among)) {
     // Such a row is written by its key alone.
@@ -128,7 +132,9 @@ async function holdersBeside(
 
 /** A text that sorts keys alike in every process, and whole numbers as a database does. */
 function rankOf(key: Key): string {
-  return key.flatMap((part) => (/^\d+$/.test(part) ? [part.padStart(20, '0'), part] : part)).join('\0');
+  return key
+    .flatMap((part) => (/^\d+$/.test(part) ? [part.padStart(20, '0'), part] : part))
+    .join('\0');
 }
 
 function compare(a: string, b: string): number {

@@ -6,7 +6,11 @@ import type { ColumnOption } from '../../column/choose-column.js';
 import { describe, fieldsOf, readOptions } from '../options.js';
 
 /** A role of the model, or a plain `string` from outside. A misspelt literal does not compile. */
-export type RoleName<Role, Name> = string extends Name ? Name : Name extends Role ? Name : NoInfer<Role>;
+export type RoleName<Role, Name> = string extends Name
+  ? Name
+  : Name extends Role
+    ? Name
+    : NoInfer<Role>;
 
 /** What `changeRoles` is to do to a row: add and remove roles, or set them. */
 export type RolesChange<Role extends string = string, Name extends string = Role> =
@@ -39,7 +43,8 @@ export interface ActorOptions<Where, Role extends string = string> {
 }
 
 /** The options of the function `changeRoles`. */
-export interface ChangeOptions<Where, Role extends string = string> extends ActorOptions<Where, Role>, ColumnOption {}
+export interface ChangeOptions<Where, Role extends string = string>
+  extends ActorOptions<Where, Role>, ColumnOption {}
 
 export const ACTOR_KEYS = ['byRow', 'by', 'keep'];
 

@@ -26,8 +26,8 @@ export function outcomeOf(cell: string, change: ParsedChange, model: RespoModel)
   const added = [...wanted].filter((role) => !held.has(role) && lookup.isRole(role));
   const removed = [...held].filter((role) =>
     change.isSet
- ? !wanted.has(role) && (change.setsUnknown || lookup.isRole(role))
- : unwanted.has(role),
+      ? !wanted.has(role) && (change.setsUnknown || lookup.isRole(role))
+      : unwanted.has(role),
   );
   const edits = [
     ...removed.map((role) => ({ role, add: false, lookup })),

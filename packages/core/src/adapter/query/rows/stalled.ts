@@ -14,6 +14,6 @@ export function refuseUnwritable(): never {
     'ERR_RESPO_UNSAFE_SAVE',
     'The database returns the row but does not update its roles. A trigger or a row-level ' +
       'security policy may forbid it, the cell may not be valid UTF-8, or the key may not read back exactly. ' +
- 'The change was not saved.',
+      'The change was not saved.',
   );
 }

@@ -44,7 +44,8 @@ export async function withCapacity(
   // SQLite keeps any text whole, and Postgres never cuts an entry of an array.
   if (place.dialect === 'sqlite' || shape === 'list') return check;
   const { dialect, table, pool } = place;
-  const { type = '', isRequired } = (await entryOf(place)).columns.get(nameIn(dialect, place.column)) ?? {};
+  const { type = '', isRequired } =
+    (await entryOf(place)).columns.get(nameIn(dialect, place.column)) ?? {};
   return (before, after) => {
     check(before, after);
     const isNull = shape === 'one' && after === '';

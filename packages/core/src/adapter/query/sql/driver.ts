@@ -37,7 +37,10 @@ export interface Driver<Fragment = never> {
   /** Runs a query. For an ORM that must build it, a read of the table also comes as its fields and all after `FROM`. */
   query(
     statement: Statement<Fragment>,
-    parts?: { readonly fields: Readonly<Record<string, string>>; readonly from: Statement<Fragment> },
+    parts?: {
+      readonly fields: Readonly<Record<string, string>>;
+      readonly from: Statement<Fragment>;
+    },
   ): Promise<readonly Record<string, unknown>[]>;
   /** Runs an `UPDATE` or a `DELETE`, and resolves to its count of rows. Only an update has a `value` among its parts. */
   write(
@@ -57,7 +60,8 @@ export function selectionIn(
   head: string,
 ): SqlSelection<string> & { readonly before: string } {
   const start = select.indexOf(head);
-  const [, joins, condition] = /^([^]*?) WHERE ([^]*)$/.exec(select.slice(start + head.length)) ?? [];
+  const [, joins, condition] =
+    /^([^]*?) WHERE ([^]*)$/.exec(select.slice(start + head.length)) ?? [];
   if (start < 0 || condition === undefined) {
     throw new RespoError(
       'ERR_RESPO_UNSAFE_SAVE',

@@ -18,5 +18,7 @@ export function wasRaised(error: unknown, mark: string): boolean {
   const fields = (error ?? {}) as Record<string, unknown>;
   // In Drizzle, TypeORM and Sequelize.
   const inner = fields.cause ?? fields.driverError ?? fields.parent;
-  return inner ? wasRaised(inner, mark) : String(fields.sqlMessage ?? fields.message).includes(mark);
+  return inner
+    ? wasRaised(inner, mark)
+    : String(fields.sqlMessage ?? fields.message).includes(mark);
 }

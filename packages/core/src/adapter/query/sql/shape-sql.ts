@@ -22,7 +22,9 @@ export function cellSql({ dialect, shape }: Form, column: string): string {
 /** What the column holds for a cell. On Postgres the literal takes the column's type. */
 function valueSql({ dialect, shape }: Form, cell: string): string {
   if (shape !== 'list') return shape === 'one' && cell === '' ? 'NULL' : textLiteral(dialect, cell);
-  return arraySql(splitCell(cell).map((name) => name.replaceAll('%2C', ',').replaceAll('%25', '%')));
+  return arraySql(
+    splitCell(cell).map((name) => name.replaceAll('%2C', ',').replaceAll('%25', '%')),
+  );
 }
 
 function arraySql(entries: readonly string[]): string {

@@ -77,7 +77,9 @@ export class SqlStore<Fragment> implements Store {
     const statement = (await this.statements()).edit(edit);
     return this.driver
       .write(...statement)
-      .catch((error) => (wasRaised(error, UNJUDGED) ? undefined : rethrowConflict(error, edit.role)));
+      .catch((error) =>
+        wasRaised(error, UNJUDGED) ? undefined : rethrowConflict(error, edit.role),
+      );
   }
 
   async transaction<Result>(
@@ -107,7 +109,8 @@ export class SqlStore<Fragment> implements Store {
         });
       } catch (cause) {
         if (hasBegun) throw cause;
-        if (hasFailed || !neededFor) return without('this driver has none. Use one that has', { cause });
+        if (hasFailed || !neededFor)
+          return without('this driver has none. Use one that has', { cause });
         await driver.query(['SELECT 1']);
       }
     }

@@ -99,7 +99,12 @@ export class Statements<Fragment> {
     if (!among?.joins) return this.#where(search);
     const columns = this.key.columns.join(', ');
     const selected = [`SELECT DISTINCT ${columns} FROM `, ...this.#from(search)];
-    return [...unselected, ` AND (${columns}) IN (SELECT * FROM (`, ...selected, ') AS respo_keys)'];
+    return [
+      ...unselected,
+      ` AND (${columns}) IN (SELECT * FROM (`,
+      ...selected,
+      ') AS respo_keys)',
+    ];
   }
 
   /** It waits for no lock, since two such statements would take theirs in opposite orders. */

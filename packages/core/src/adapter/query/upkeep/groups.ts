@@ -13,7 +13,11 @@ const MOST_GROUPS = 200_000;
 const ROWS_PER_PAGE = 5000;
 
 /** Gives the cell of every row that is found to `add`. The database groups them, unless too many differ. */
-export async function count(store: Store, search: Search, add: Tally<unknown>['add']): Promise<void> {
+export async function count(
+  store: Store,
+  search: Search,
+  add: Tally<unknown>['add'],
+): Promise<void> {
   // A join can repeat a row.
   const groups = search.among?.isJoined
     ? undefined
