@@ -149,14 +149,13 @@ describeApps(
       expect(await app.cells()).to.eql(['']);
     });
 
-    it("can have a filter in a table's own callback", () => {
-      const guarded = table('guarded', { roles: respoColumn() }, (t) => [
+    it("can have a filter in a table's own callback", async () => {
+      const guarded = table('users', { id: int(), roles: respoColumn() }, (t) => [
         core.check('staff_only', hasRole(t.roles, 'admin', model)),
       ]);
       const [{ value }] = core.getTableConfig(guarded).checks;
-      expect(app.db.select().from(guarded).where(value).toSQL().sql).to.match(
-        /where .*roles.*admin/,
-      );
+      await app.seed(['r1', 'owner']);
+      expect(await app.db.select({ id: guarded.id }).from(guarded).where(value)).to.eql([{ id: 2 }]);
     });
 
     it('keep an OR of a raw where to itself', async () => {

@@ -119,7 +119,7 @@ function testShape(app, name) {
     await rows.seed(['manager', 'admin', 'ghost', 'manager']);
     expect(await members.auditRoles()).to.deep.include({
       rows: 4,
-      roles: { admin: 3 },
+      roles: { admin: 1 },
       unknown: { ghost: 1 },
       renamed: { manager: 2 },
     });

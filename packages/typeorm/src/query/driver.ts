@@ -36,10 +36,9 @@ export function driverOf(
     const fragments = statement.filter((part) => typeof part !== 'string');
     const text = statement.map((part) => (typeof part === 'string' ? part : part.sql)).join('');
     const named = Object.fromEntries(fragments.flatMap((each) => Object.entries(each.parameters)));
-    const [sql, parameters] = source.driver.escapeQueryWithParameters(
-      (fragments[0]?.before ?? '') + text,
-      named,
-    );
+    // TypeORM 0.3 needs a third argument, which 1.0 has dropped.
+    const args = [(fragments[0]?.before ?? '') + text, named, {}] as unknown as [string, object];
+    const [sql, parameters] = source.driver.escapeQueryWithParameters(...args);
     return withRunner(entity, runner, (on) => on.query(sql, parameters, true));
   }
 
