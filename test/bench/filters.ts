@@ -1,4 +1,4 @@
-// The SQL filters: with the Postgres index against LIKE, and with very many roles on each database.
+// The SQL filters: with the Postgres index against LIKE, on an enum against IN, and with very many roles on each database.
 // npm run bench -- filters [--quick] [POLICY_FILE]
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
@@ -8,7 +8,9 @@ import { RespoClient } from '@respo/core';
 import { compilePolicy, definePolicy } from '@respo/core/compiler';
 import { ORMS, rawAccess } from '../adapters/support/apps';
 import { KINDS } from '../adapters/support/databases';
+import { model as policy } from '../adapters/support/memberships';
 import { model } from '../adapters/support/policy';
+import { COLUMNS, createTables, ormsOn, ORMS as TABLE_ORMS } from '../adapters/support/tables';
 import { medians, quick, run, withDatabase } from './with-database';
 
 const [LARGE, SMALL, ROUNDS] = quick ? [5000, 200, 1] : [1_000_000, 10_000, 9];
@@ -63,6 +65,32 @@ async function indexAgainstLike(database) {
   });
 }
 
+async function enumAgainstIn(database) {
+  for (const [index, orm] of ormsOn('postgres').entries()) {
+    const app = await TABLE_ORMS[orm](database, { ones: COLUMNS.ones }, {});
+    app.queries.push = () => 0;
+    if (index === 0) {
+      await createTables(app.sql, 'postgres');
+      await app.sql(
+        `INSERT INTO ones SELECT n, 1, 0, CAST(CASE WHEN n % 1000 = 0 THEN 'owner' ELSE 'member' END AS role) FROM generate_series(1, ${LARGE}) n`,
+      );
+      await app.sql('CREATE INDEX ON ones (role)');
+      await app.sql('VACUUM ANALYZE ones');
+    }
+    const { respo, find, roleIn } = app.define('ones');
+    const members = respo({ model: policy, shape: 'one' });
+    const finding = (where) => async () => assert.equal((await find(where())).length, LARGE / 1000);
+    const { ours, byHand } = await medians(
+      {
+        ours: finding(() => members.hasPermission('project.delete')),
+        byHand: finding(() => roleIn(['admin', 'manager', 'owner'])),
+      },
+      ROUNDS * 21,
+    ).finally(app.close);
+    console.log(`${orm}, postgres, an indexed enum: ${ours.toFixed(2)} ms, ${(ours / byHand).toFixed(2)}× a hand-written IN`);
+  }
+}
+
 function largePolicy() {
   const file = process.argv.slice(2).find((argument) => !argument.startsWith('--'));
   if (file) {
@@ -106,6 +134,7 @@ async function manyRoles(database, large, permission) {
 
 run(async () => {
   await withDatabase('postgres', indexAgainstLike);
+  await withDatabase('postgres', enumAgainstIn);
   const large = largePolicy();
   const holders = new Map();
   for (const name of large.roles.flatMap((role) => large.permissionsOf(role)))

@@ -1,7 +1,9 @@
 // Runs the samples of the ORM pages on Postgres, from a table with no roles column onwards.
 import { rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
+import { RespoClient } from '@respo/core';
 import { expect } from 'chai';
+import { refuses } from '../adapters/support/apps';
 import { createDatabase, queryOnce } from '../support/databases';
 import { codeBlocks } from '../support/markdown';
 import { read } from './pages';
@@ -28,9 +30,7 @@ for (const [page, connect] of Object.entries(PAGES)) {
   describe(page, () => {
     let folder, database;
     before(async () => {
-      const upkeep = codeBlocks('docs/database.md').find(({ title }) => title === 'upkeep.ts');
-      const code = upkeep.code.replace('@respo/typeorm', `@respo/${basename(page, '.md')}`);
-      folder = samplesFolder([...codeBlocks(page), { ...upkeep, code }]);
+      folder = samplesFolder(codeBlocks(page));
       database = await createDatabase('postgres');
       await queryOnce(database.url, OLD_TABLE);
       process.env.DATABASE_URL = database.url;
@@ -55,20 +55,20 @@ for (const [page, connect] of Object.entries(PAGES)) {
           database.url,
           "UPDATE users SET roles = CASE id WHEN 1 THEN 'staff,default' ELSE '' END WHERE id <> 2",
         );
-        const { users, User } = sample('user');
-        expect(await sample('upkeep').tidyUp(users ?? User)).to.deep.include({
+        const { table, writers, handOver } = sample('table');
+        await table.repairRoles();
+        expect(await table.auditRoles()).to.deep.include({
           renamed: {},
           roles: { admin: 1, default: 2 },
         });
 
         await sample('saving').upgrade(2);
-        await sample('saving').handOver(1, 3);
+        await handOver(1, 3);
         expect(await cells()).to.eql(['default', 'default,pro_user', 'admin']);
-        expect((await sample('filters').writers()).map(({ name }) => name)).to.have.members([
+        expect((await writers()).map(({ name }) => name)).to.have.members([
           'bob',
           'eve',
         ]);
-        expect(await sample('filters').countPaying()).to.equal(1);
         await migration.down(runner);
         expect((await queryOnce(database.url, 'SELECT * FROM users'))[0]).not.to.have.property(
           'roles',
@@ -91,7 +91,7 @@ describe('docs/drizzle.md', () => {
     const folder = samplesFolder(codeBlocks('docs/drizzle.md'));
     const database = await createDatabase('postgres');
     process.env.DATABASE_URL = database.url;
-    const [{ db }, saving, filters] = ['user', 'saving', 'filters'].map((name) =>
+    const [{ db }, saving, table] = ['user', 'saving', 'table'].map((name) =>
       require(join(folder, `${name}.js`)),
     );
     try {
@@ -99,18 +99,57 @@ describe('docs/drizzle.md', () => {
         `${OLD_TABLE}; ALTER TABLE users ADD roles text DEFAULT 'default'; UPDATE users SET roles = 'staff' WHERE id = 1`,
       );
       await saving.upgrade(2);
-      expect(await saving.stepDown(1).catch(({ code }) => code)).to.equal('ERR_RESPO_LAST_HOLDER');
-      await saving.handOver(1, 3);
+      await table.handOver(1, 3);
       const { rows } = await db.execute('SELECT roles FROM users ORDER BY id');
       expect(rows.map(({ roles }) => roles)).to.eql(['', 'default,pro_user', 'default,admin']);
-      expect((await filters.writers()).map(({ name }) => name)).to.have.members(['bob', 'eve']);
-      expect((await filters.staff()).map(({ name }) => name)).to.eql(['eve']);
-      expect(await filters.countPaying()).to.equal(1);
+      expect((await table.writers()).map(({ name }) => name)).to.have.members(['bob', 'eve']);
     } finally {
       delete process.env.DATABASE_URL;
       rmSync(folder, { recursive: true });
       await db.$client.end();
       await database.drop();
     }
+  });
+});
+
+describe('docs/tables.md', () => {
+  let folder, database, db, members, projectsFor;
+  before(async () => {
+    folder = samplesFolder(codeBlocks('docs/tables.md'));
+    database = await createDatabase('postgres');
+    process.env.DATABASE_URL = database.url;
+    [members, { projectsFor }] = ['members', 'projects'].map((name) => require(join(folder, `${name}.js`)));
+    ({ db } = members);
+    await db.execute(`CREATE TYPE role AS ENUM ('member', 'admin', 'owner');
+      CREATE TABLE memberships (id serial PRIMARY KEY, "orgId" int, "userId" int, role role NOT NULL);
+      INSERT INTO memberships ("orgId", "userId", role) VALUES (1, 1, 'owner'), (2, 1, 'member'), (3, 2, 'owner'), (3, 3, 'member');
+      CREATE TABLE projects AS SELECT id, (id - 1) % 3 + 1 AS "orgId" FROM generate_series(1, 90) id`);
+  });
+  after(async () => {
+    delete process.env.DATABASE_URL;
+    rmSync(folder, { recursive: true });
+    await db.$client.end();
+    await database.drop();
+  });
+
+  it('changes members and keeps an owner', async () => {
+    await refuses(members.change(3, 3, { set: ['admin'] }, 3), 'NOT_ALLOWED');
+    await refuses(members.leave(3, 2), 'LAST_HOLDER');
+    await members.change(3, 3, { set: ['owner'] }, 2);
+    await members.leave(3, 2);
+    expect((await members.admins(3)).map(({ userId }) => userId)).to.eql([3]);
+  });
+
+  it('lists the projects of a person, of support and of a key', async () => {
+    const list = (id, roles, scopes, ...rest) => projectsFor({ id, roles: new RespoClient(roles), scopes }, ...rest);
+    const orgs = async (...args) => [...new Set((await list(...args)).map(({ orgId }) => orgId))];
+    expect(await orgs(1, '', ['*'], 'project.read')).to.eql([1, 2]);
+    expect(await orgs(1, 'owner,support', ['*'], 'project.delete')).to.eql([1]);
+    expect(await orgs(9, 'owner', ['*'], 'project.read')).to.eql([]);
+    expect(await orgs(9, 'support', ['project.*'], 'project.read')).to.eql([1, 2, 3]);
+    expect(await orgs(1, 'support', ['project.delete'], 'project.read')).to.eql([]);
+    const first = await list(1, '', ['*'], 'project.read');
+    const second = await list(1, '', ['*'], 'project.read', first.at(-1).id);
+    expect([first.length, second.length]).to.eql([50, 10]);
   });
 });

@@ -1,5 +1,5 @@
 // Columns that an application has already, and each ORM behind one interface for them.
-// `define(table)` gives `{ respo(options), where(values), find(filter) }`. A table has the
+// `define(table)` gives `{ respo(options), where(values), roleIn(names), find(filter) }`. A table has the
 // key (org, person), a column `n` that is no key, and its roles in `role`.
 import { describeOnDatabases, KINDS } from './databases';
 import { drizzleApps } from './drizzle-drivers';
@@ -69,6 +69,7 @@ async function openTypeorm(database, columns, { shared }) {
       respo: (options) =>
         adapter.respoTable(manager.getRepository(name), { column: 'role', ...options }),
       where: (values) => values,
+      roleIn: (names) => ({ role: typeorm.In(names) }),
       find: (where) => manager.find(name, { where }),
     }),
     onConnection: (text) => manager.query(text),
@@ -102,6 +103,7 @@ async function openSequelize(database, columns) {
       return {
         respo: (options) => respoTable(Rows, { column: 'role', ...options }),
         where: (values) => values,
+        roleIn: (role) => ({ role }),
         find: (where) => Rows.findAll({ where }),
       };
     },
@@ -131,7 +133,8 @@ const openDrizzle =
           respo: (options) => adapter.respoTable(db, rows.role, options),
           where: (values) =>
             orm.and(...Object.entries(values).map(([key, value]) => orm.eq(rows[key], value))),
-          find: (where) => db.select().from(rows).where(where),
+          roleIn: (names) => orm.inArray(rows.role, names),
+        find: (where) => db.select().from(rows).where(where),
         };
       },
     };
