@@ -150,12 +150,14 @@ describeApps(
     });
 
     it("can have a filter in a table's own callback", async () => {
-      const guarded = table('users', { id: int(), roles: respoColumn() }, (t) => [
+      const guarded = table('users', { id: int('id'), roles: respoColumn('roles') }, (t) => [
         core.check('staff_only', hasRole(t.roles, 'admin', model)),
       ]);
       const [{ value }] = core.getTableConfig(guarded).checks;
       await app.seed(['r1', 'owner']);
-      expect(await app.db.select({ id: guarded.id }).from(guarded).where(value)).to.eql([{ id: 2 }]);
+      expect(await app.db.select({ id: guarded.id }).from(guarded).where(value)).to.eql([
+        { id: 2 },
+      ]);
     });
 
     it('keep an OR of a raw where to itself', async () => {

@@ -87,7 +87,9 @@ async function enumAgainstIn(database) {
       },
       ROUNDS * 21,
     ).finally(app.close);
-    console.log(`${orm}, postgres, an indexed enum: ${ours.toFixed(2)} ms, ${(ours / byHand).toFixed(2)}× a hand-written IN`);
+    console.log(
+      `${orm}, postgres, an indexed enum: ${ours.toFixed(2)} ms, ${(ours / byHand).toFixed(2)}× a hand-written IN`,
+    );
   }
 }
 

@@ -65,10 +65,7 @@ for (const [page, connect] of Object.entries(PAGES)) {
         await sample('saving').upgrade(2);
         await handOver(1, 3);
         expect(await cells()).to.eql(['default', 'default,pro_user', 'admin']);
-        expect((await writers()).map(({ name }) => name)).to.have.members([
-          'bob',
-          'eve',
-        ]);
+        expect((await writers()).map(({ name }) => name)).to.have.members(['bob', 'eve']);
         await migration.down(runner);
         expect((await queryOnce(database.url, 'SELECT * FROM users'))[0]).not.to.have.property(
           'roles',
@@ -118,7 +115,9 @@ describe('docs/tables.md', () => {
     folder = samplesFolder(codeBlocks('docs/tables.md'));
     database = await createDatabase('postgres');
     process.env.DATABASE_URL = database.url;
-    [members, { projectsFor }] = ['members', 'projects'].map((name) => require(join(folder, `${name}.js`)));
+    [members, { projectsFor }] = ['members', 'projects'].map((name) =>
+      require(join(folder, `${name}.js`)),
+    );
     ({ db } = members);
     await db.execute(`CREATE TYPE role AS ENUM ('member', 'admin', 'owner');
       CREATE TABLE memberships (id serial PRIMARY KEY, "orgId" int, "userId" int, role role NOT NULL);
@@ -141,7 +140,8 @@ describe('docs/tables.md', () => {
   });
 
   it('lists the projects of a person, of support and of a key', async () => {
-    const list = (id, roles, scopes, ...rest) => projectsFor({ id, roles: new RespoClient(roles), scopes }, ...rest);
+    const list = (id, roles, scopes, ...rest) =>
+      projectsFor({ id, roles: new RespoClient(roles), scopes }, ...rest);
     const orgs = async (...args) => [...new Set((await list(...args)).map(({ orgId }) => orgId))];
     expect(await orgs(1, '', ['*'], 'project.read')).to.eql([1, 2]);
     expect(await orgs(1, 'owner,support', ['*'], 'project.delete')).to.eql([1]);

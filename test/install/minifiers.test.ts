@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { buildSync, transformSync } from 'esbuild';
 import { entriesOf, Project, ROOT } from './project';
 
-const SERVER_SIDE = ['core', 'http', 'nest', 'tokens', 'typeorm', 'sequelize', 'drizzle'];
+const SERVER_SIDE = ['core', 'http', 'typeorm', 'sequelize', 'drizzle'];
 const PEERS = [
   'typeorm',
   'sequelize',

@@ -72,7 +72,9 @@ describe('the types of respoTable [slow]', () => {
     });
     const errors = typeErrors(files.map(({ path }) => path));
     for (const { path, lines } of files) {
-      const refused = errors.filter((error) => error.path === path).map(({ line }) => lines[line - 1]);
+      const refused = errors
+        .filter((error) => error.path === path)
+        .map(({ line }) => lines[line - 1]);
       expect([...new Set(refused)]).to.eql(lines.filter((line) => line.endsWith('// refused')));
     }
   });

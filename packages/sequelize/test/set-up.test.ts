@@ -28,7 +28,7 @@ describe('Sequelize set-up', () => {
   });
 
   it('refuses to repair a model with no primary key', async () => {
-    const Log = sequelize.define('Log', { roles: RESPO });
+    const Log = sequelize.define('Log', { roles: RESPO }, { timestamps: false });
     Log.removeAttribute('id');
     await Log.sync();
     await sequelize.query(`INSERT INTO Logs (roles) VALUES (' admin')`);

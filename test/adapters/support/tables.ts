@@ -134,7 +134,7 @@ const openDrizzle =
           where: (values) =>
             orm.and(...Object.entries(values).map(([key, value]) => orm.eq(rows[key], value))),
           roleIn: (names) => orm.inArray(rows.role, names),
-        find: (where) => db.select().from(rows).where(where),
+          find: (where) => db.select().from(rows).where(where),
         };
       },
     };
