@@ -47,14 +47,7 @@ describe('Our code, minified [slow]', function () {
   before(() => {
     project = new Project();
     project.write('package.json', '{}');
-    project.run('npm', [
-      'install',
-      '--ignore-scripts',
-      '--legacy-peer-deps',
-      '--omit=peer',
-      'next@15',
-      'terser',
-    ]);
+    project.run('npm', ['install', '--ignore-scripts', 'next@15', 'react', 'terser']);
     project.link(PEERS);
     own = createRequire(project.path('package.json'));
     const entries = entriesOf(...SERVER_SIDE.map((name) => `packages/${name}`));

@@ -166,8 +166,10 @@ export class Access<Role extends string = string, Permission extends string = st
 /** A cell for roles in any form. A provider's list has other groups too, and one with a comma is not two roles. */
 function namesIn(roles: unknown): string {
   if (typeof roles === 'string') return roles;
-  if (!Array.isArray(roles) || roles.some((entry) => entry instanceof Access)) return cellOf(roles);
-  return roles.filter((entry) => typeof entry === 'string' && !entry.includes(',')).join();
+  if (!Array.isArray(roles)) return cellOf(roles);
+  const names = roles.filter((entry) => typeof entry === 'string' && !entry.includes(','));
+  const hasAccess = names.length < roles.length && roles.some((entry) => entry instanceof Access);
+  return hasAccess ? cellOf(roles) : names.join();
 }
 
 function listOf(permissions: string | readonly string[]): string[] {

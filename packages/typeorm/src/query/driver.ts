@@ -39,7 +39,8 @@ export function driverOf(
     // TypeORM 0.3 needs a third argument, which 1.0 has dropped.
     const args = [(fragments[0]?.before ?? '') + text, named, {}] as unknown as [string, object];
     const [sql, parameters] = source.driver.escapeQueryWithParameters(...args);
-    return withRunner(entity, runner, (on) => on.query(sql, parameters, true));
+    const result = withRunner(entity, runner, (on) => on.query(sql, parameters, true));
+    return result as Promise<QueryResult<ObjectLiteral>>;
   }
 
   return {

@@ -16,7 +16,7 @@ import { holdsAny, type Sql } from './sql/text.js';
 import type { OrmTypes, Table, TableOptions } from './table-api.js';
 import { checkOf, type Target } from './target.js';
 import { audit, type RoleAudit } from './upkeep/audit.js';
-import { repair, REPAIR_KEYS, type RepairSettings } from './upkeep/repair.js';
+import { repair, REPAIR_KEYS } from './upkeep/repair.js';
 
 /** One column of one table, as an ORM has it. */
 export interface Adapter<Orm extends OrmTypes> {
@@ -148,8 +148,7 @@ export function freeCalls<Orm extends OrmTypes>(
       return changeRow(targetOf(settings), where, change, given);
     },
     auditRoles: () => audit(loosely('auditRoles')),
-    repairRoles: () =>
-      repair(loosely('repairRoles', REPAIR_KEYS, 'where'), given as RepairSettings),
+    repairRoles: () => repair(loosely('repairRoles', REPAIR_KEYS, 'where'), given),
   };
 }
 
