@@ -15,6 +15,11 @@ function example() {
   node('scripts/build.mjs', 'core', 'typeorm', 'sequelize', 'drizzle');
 }
 
+function saas() {
+  installRoot();
+  node('scripts/build.mjs', 'core', 'http', 'drizzle');
+}
+
 function tools() {
   installRoot();
   if (!isInstalled('test')) install('test', 'the test tools: a minute or two');
@@ -27,7 +32,7 @@ function drivers() {
   buildDrivers();
 }
 
-const GOALS = { example, tools, drivers };
+const GOALS = { example, saas, tools, drivers };
 const [goal = 'drivers'] = process.argv.slice(2);
 if (!Object.hasOwn(GOALS, goal)) {
   console.error(`The goals are ${Object.keys(GOALS).join(', ')}.`);

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import * as custom from '../../packages/core/test/custom/example';
 import { outcomeOf, refuses, rolledBack } from './support/apps';
 import { model } from './support/memberships';
 import { PLAIN_ROLES } from './support/policy';
@@ -186,6 +187,22 @@ describeTables('respoTable', (apps, kind) => {
   for (const app of apps) {
     for (const name of tablesOn(kind))
       describe(`${app.orm}, on ${name}`, () => testShape(app, name));
+
+    it(`${app.orm} gives, finds and revokes custom roles`, async () => {
+      const rows = tableIn(app, 'texts', custom.model);
+      const members = rows.respo().with({ model: custom.orgModel });
+      await rows.seed(['admin', 'custom:1', 'custom:10', 'custom:B-2']);
+      await members.changeRoles(rows.who(3), { set: ['custom:1'] }, { byRow: rows.who(1) });
+      expect(await rows.find(members.hasPermission('project.read'))).to.have.length(3);
+      expect(await members.grantRole('all', 'custom:b-2')).to.equal(4);
+      expect(await rows.respo().revokeRole('all', 'custom:1')).to.equal(2);
+      expect(await rows.cells()).to.eql([
+        'admin,custom:b-2',
+        'custom:b-2',
+        'custom:b-2',
+        'custom:B-2,custom:b-2',
+      ]);
+    });
 
     it(`${app.orm} sends no query until it is called, and refuses what it does not know`, async () => {
       const rows = tableIn(app, 'texts', model);

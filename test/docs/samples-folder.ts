@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { folderInCheckout } from '../support/checkout';
+import { isQuotation } from '../support/markdown';
 import { read, ROOT } from './pages';
 
 const POLICY = 'respo.yml';
@@ -10,7 +11,8 @@ const POLICY = 'respo.yml';
 /** Compiles the blocks that have a title into a new folder, beside the model of the page's policy, or else of the example's. The caller removes it. */
 export function samplesFolder(blocks) {
   const folder = folderInCheckout();
-  for (const { title, language, code } of blocks.filter(({ title }) => title && title !== POLICY)) {
+  const isFile = (block) => block.title && block.title !== POLICY && !isQuotation(block);
+  for (const { title, language, code } of blocks.filter(isFile)) {
     const compiled = transformSync(code, {
       loader: language,
       format: 'cjs',

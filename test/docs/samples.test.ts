@@ -1,5 +1,6 @@
 // A `ts` block is type-checked as a module. With `title="x.ts"` the page's other blocks can import it.
 // `./respo-model` comes from the page's `yaml title="respo.yml"` block, or else from the example's policy.
+// One whose title starts with `examples/` is a quotation, which must stand in that file.
 // A `yaml` block with that title, or with none, is compiled. Any other block needs a test of its own.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,7 +8,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import { folderInCheckout } from '../support/checkout';
-import { codeBlocks } from '../support/markdown';
+import { codeBlocks, isQuotation } from '../support/markdown';
 import { PACKAGES, PAGES, prose, read, ROOT } from './pages';
 import { typeErrors } from './type-check';
 
@@ -68,11 +69,18 @@ describe('the samples of the manual', () => {
   });
 
   for (const page of PAGES) {
-    const blocks = codeBlocks(page);
+    const blocks = codeBlocks(page).filter((block) => !isQuotation(block));
 
     describe(page, () => {
       if (blocks.some(({ language }) => language === 'ts')) {
         it('passes the type checker', () => expect(check(page, blocks).join('\n')).to.equal(''));
+      }
+
+      for (const { code, line, title } of codeBlocks(page).filter(isQuotation)) {
+        it(`quotes the example truly at line ${line}`, () => {
+          const plain = (text) => text.replace(/\s+/g, ' ').trim();
+          expect(plain(read(`docs/${title}`))).to.include(plain(code));
+        });
       }
 
       for (const { code, line } of blocks.filter(isPolicy)) {

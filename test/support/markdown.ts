@@ -11,3 +11,6 @@ export function codeBlocks(path) {
     line: page.slice(0, match.index).split('\n').length,
   }));
 }
+
+/** Whether a block quotes a file of an example application. */
+export const isQuotation = ({ title }) => title?.startsWith('examples/');

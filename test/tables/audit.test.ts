@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { resolve } from 'node:path';
 import { compilePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import { EXAMPLE, inProject } from '../../packages/cli/test/project';
@@ -20,6 +21,29 @@ const IGNORING_CASE = {
 
 describeTables('respo audit', (database) => {
   const { kind } = database;
+
+  it('counts the rows with a custom role apart, as a diff does', async () => {
+    const policy = resolve(__dirname, '../fixtures/format-3/respo.yml');
+    await database.create('text', ['member,custom:1,custom:2', 'admin']);
+    expect(await database.audit('--policy', policy)).to.deep.include({
+      status: 0,
+      custom: 1,
+      unknown: {},
+    });
+    expect((await database.text('--policy', policy)).stdout).to.include(
+      'With a custom role: 1 row',
+    );
+    const { stdout } = await respo([
+      'diff',
+      policy,
+      policy,
+      '--table',
+      'users',
+      '--database',
+      database.url,
+    ]);
+    expect(stdout).to.match(/With a custom role, .*: 1 of 2 rows/);
+  });
 
   it('gives what auditRoles does, and the type', async () => {
     let column = IGNORING_CASE[kind];

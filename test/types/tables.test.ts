@@ -42,6 +42,10 @@ members.changeRoles(row, { set: ['admin'], from: ['owner'] }, { by: model.access
 members.changeRoles(row, JSON.parse('{}'), { byRow: row });
 members.revokeRole('all', 'former' as string);
 members.with({ model }).repairRoles({ dryRun: true });
+members.revokeRole('all', \`custom:\${7}\`);
+members.with({ model: model.withCustomRoles([]) }).grantRole(row, 'custom:7');
+members.grantRole(row, 'custom:7'); // refused
+members.with({ model: model.withCustomRoles([]) }).hasRole('admn'); // refused
 members.hasPermission('a.raed'); // refused
 members.hasRole('admn'); // refused
 members.grantRole(row, 'admn'); // refused

@@ -1,4 +1,3 @@
-import type { ModelData } from '@respo/core/internal';
 import { Details } from './details.js';
 import { byId } from './dom.js';
 import { Picture } from './picture.js';
@@ -7,7 +6,7 @@ import { Printout } from './printout.js';
 import { search } from './search.js';
 import { Table } from './table.js';
 
-const policy = new Policy(JSON.parse(byId('model').textContent) as ModelData);
+const policy = new Policy(JSON.parse(byId('model').textContent));
 const { roles, permissions } = policy.data;
 const views = [
   new Table(policy, select),

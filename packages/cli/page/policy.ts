@@ -1,6 +1,6 @@
 import { RespoModel } from '@respo/core';
 import { explain } from '@respo/core/compiler';
-import { Assignments, conflictsOf, unpack, type ModelData } from '@respo/core/internal';
+import { Assignments, conflictsOf, outlined, unpack, type ModelData } from '@respo/core/internal';
 
 /** A cell, or with one of the two, a whole column or row. Both are indexes into the model's names. */
 export interface Selection {
@@ -15,14 +15,17 @@ const CACHED_ROLES = 300;
 /** The questions that the page asks of a model. */
 export class Policy {
   readonly model: RespoModel;
+  readonly data: ModelData;
   readonly includes: readonly (readonly number[])[];
   readonly includedBy: readonly (readonly number[])[];
   readonly #columns = new Map<number, { all: Set<number>; listed: Set<number> }>();
   #conflicts: readonly string[] | undefined;
   #assignments: Assignments | undefined;
 
-  constructor(readonly data: ModelData) {
-    this.model = RespoModel.fromJSON(data);
+  constructor(json: unknown) {
+    const { model, data } = outlined(RespoModel.fromJSON(json));
+    this.model = model;
+    this.data = data;
     this.includes = data.includes.map(unpack);
     const includedBy = data.roles.map((): number[] => []);
     this.includes.forEach((list, role) => list.forEach((other) => includedBy[other]!.push(role)));

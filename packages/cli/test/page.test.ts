@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { describeInBrowser } from '../../../test/support/browser';
 import { describeWithRealPolicies, readRealFile } from '../../../test/support/real-policies';
 import { ORGANISATION } from '../../core/test/compiler/example';
+import { CUSTOM } from '../../core/test/custom/example';
 import { EXAMPLE, HOSTILE, OWN_NAMES, Project } from './project';
 
 describeInBrowser('respo graph --format html [slow]', (browser) => {
@@ -51,6 +52,18 @@ describeInBrowser('respo graph --format html [slow]', (browser) => {
         inner.right <= outer.left + box.clientWidth + 1
       );
     });
+
+  it('shows the most that a custom role may have, and who assigns one', async () => {
+    await open(CUSTOM, { hash: '#role=custom:*' });
+    expect(await texts('.role text:not(.count)')).to.include('custom:*');
+    expect(await texts('#details .link')).to.eql([
+      'admin',
+      'owner',
+      'invoice.read',
+      'project.delete',
+      'project.read',
+    ]);
+  });
 
   it('draws the hierarchy and the table, and shows the chain of a cell', async () => {
     await open(EXAMPLE);

@@ -1,6 +1,8 @@
 import { BitSet } from './bit-rows.js';
 import { brand } from './brand.js';
 import { cellOf, splitCell, type Roles } from './cell.js';
+import { checkCustomRole, grantable } from './custom/define.js';
+import { areSame, type CustomRoleRow } from './custom/rows.js';
 import { RespoError, show } from './errors.js';
 import type { Lookup } from './lookup.js';
 import { parseCell, type ParsedCell } from './parsed-cell.js';
@@ -36,21 +38,43 @@ export class Access<Role extends string = string, Permission extends string = st
     return new Access(lookup, parseCell(cell));
   }
 
-  /** @internal All that any of these may do, each within its own limit. They must be of this model. */
-  static join(lookup: Lookup, parts: readonly Access[]): Access {
-    if (parts.some((part) => part['~checksum']() !== lookup.data.checksum)) {
-      throw new RespoError('ERR_RESPO_USAGE', 'This access was made by a model of another policy.');
+  /** @internal `lookup`, with the custom roles that any of these were made under. They must be of its policy. */
+  static under(lookup: Lookup, parts: readonly Access[]): Lookup {
+    let found = lookup;
+    for (const part of parts) {
+      const { data, customRoles } = part['~made']();
+      if (data.checksum !== lookup.data.checksum) {
+        throw new RespoError(
+          'ERR_RESPO_USAGE',
+          'This access was made by a model of another policy.',
+        );
+      }
+      if (customRoles && !found.customRoles) found = lookup.with(customRoles);
+      else if (customRoles && !areSame(customRoles, found.customRoles!)) {
+        throw new RespoError(
+          'ERR_RESPO_USAGE',
+          'One check cannot have two different sets of custom roles.',
+        );
+      }
     }
-    if (parts.length === 1) return parts[0]!;
-    const all = Access.of(lookup, [parts.flatMap((part) => part.roles)]);
-    const isLimited = parts.some((part) => part.isLimited);
-    return isLimited ? all.limitTo(parts.flatMap((part) => part.permissions)) : all;
+    return found;
+  }
+
+  /** @internal All that any of these may do, each within its own limit. */
+  static join(given: Lookup, parts: readonly Access[]): Access {
+    const lookup = Access.under(given, parts);
+    const [first] = parts;
+    if (parts.length === 1 && first!['~made']().customRoles === lookup.customRoles) return first!;
+    const cell = parseCell(parts.flatMap((part) => part.roles).join());
+    if (!parts.some((part) => part.isLimited)) return new Access(lookup, cell);
+    const left = new Set(parts.flatMap((part) => part.permissions));
+    return new Access(lookup, cell, new BitSet([...left].map((name) => lookup.permission(name))));
   }
 
   /** The known roles that are held directly, under today's names, sorted. A limit does not narrow them. */
   get roles(): readonly Role[] {
     const self = Access.#real(this);
-    const names = self.#held().map((role) => self.#lookup.data.roles[role] as Role);
+    const names = self.#held().map((role) => self.#lookup.nameOf(role) as Role);
     return Object.freeze([...new Set(names)].sort());
   }
 
@@ -100,29 +124,50 @@ export class Access<Role extends string = string, Permission extends string = st
   limitTo(scopes: readonly string[]): Access<Role, Permission> {
     const self = Access.#real(this);
     if (scopesIn(scopes).includes('*')) return self;
-    const left = [...self.#lookup.namedBy(scopes)].filter((index) => self.#has(index));
+    const named = [...new Set(scopes)].flatMap((scope) => self.#lookup.coveredBy(scope));
+    const left = [...self.#lookup.withImplied(named)].filter((index) => self.#has(index));
     return new Access(self.#lookup, self.#cell, new BitSet(left));
   }
 
-  /** Whether it may give a role and take it away, by the policy's `assigns`. */
+  /** Whether it may give a role and take it away, by the policy's `assigns`. A custom role must be within its reach. */
   canAssign(role: Role): boolean {
     const self = Access.#real(this);
-    return self.#assigns(self.#lookup.role(role, self));
+    const index = self.#lookup.role(role, self);
+    return !self.#left && self.#lookup.assigns(self.#cell, index);
   }
 
   /** All the roles that it can assign, sorted: the options of a form. */
   assignable(): readonly Role[] {
     const self = Access.#real(this);
-    return self.#lookup.data.roles.filter((_, role) => self.#assigns(role)) as Role[];
+    return self.#left ? [] : (self.#lookup.assignable(self.#cell) as Role[]);
   }
 
   /** Whether `changeRoles` would let it touch a row with these roles: it assigns some role, and each of those. */
   canChange(roles: Roles): boolean {
     const self = Access.#real(this);
-    const held = self.#lookup.resolve(splitCell(cellOf(roles)));
-    return held.length > 0
-      ? held.every((role) => self.#assigns(role))
-      : self.#lookup.data.roles.some((_, role) => self.#assigns(role));
+    const [lookup, names] = [self.#lookup, splitCell(cellOf(roles))];
+    if (self.#left || names.some((name) => lookup.isUnjudged(name))) return false;
+    const assigns = (role: number): boolean => lookup.assigns(self.#cell, role);
+    return lookup.resolve(names).every(assigns) && lookup.assignsAny(self.#cell);
+  }
+
+  /** The permissions that it may put into a custom role, sorted: the options of a form. */
+  grantable(): readonly Permission[] {
+    const self = Access.#real(this);
+    return grantable(self.#lookup, self.#left ? undefined : self.#cell) as Permission[];
+  }
+
+  /**
+   * Throws unless it may define a custom role with these permissions, which may come from a request. Returns the
+   * sorted names to store, with wildcards expanded. For an edit, `replaces` is the role's id.
+   */
+  checkCustomRole(
+    permissions: readonly string[],
+    options: { readonly replaces?: CustomRoleRow['id'] } = {},
+  ): Permission[] {
+    const self = Access.#real(this);
+    const cell = self.#left ? undefined : self.#cell;
+    return checkCustomRole(self.#lookup, cell, permissions, options) as Permission[];
   }
 
   /** Plain data, which is all that a page needs. */
@@ -131,9 +176,9 @@ export class Access<Role extends string = string, Permission extends string = st
   }
 
   // Stryker disable next-line StringLiteral: it cannot put a switch into the name of a method.
-  /** @internal Tells its policy from others, also to another copy of this package. */
-  '~checksum'(): number {
-    return Access.#real(this).#lookup.data.checksum;
+  /** @internal What it was made under, also for another copy of this package. */
+  '~made'(): Pick<Lookup, 'data' | 'customRoles'> {
+    return Access.#real(this).#lookup;
   }
 
   /** @internal Node would print none of its fields. */
@@ -156,10 +201,6 @@ export class Access<Role extends string = string, Permission extends string = st
   /** It looks at every name, so that a misspelt one throws whatever the others say. */
   #missing(names: readonly string[]): string[] {
     return names.filter((name) => !this.#has(this.#lookup.permission(name)));
-  }
-
-  #assigns(role: number): boolean {
-    return !this.#left && this.#lookup.has(this.#cell, this.#lookup.assignBit(role));
   }
 }
 

@@ -102,7 +102,7 @@ export class RespoClient {
     const lookup = lookupOf(model);
     const current = lookup.current(role);
     // A misspelt revocation must not pass for a finished one.
-    if (!this.roles.includes(role)) lookup.role(current);
+    if (!this.roles.includes(role) && !lookup.isCustom(role)) lookup.role(current);
     const kept = this.roles.filter((name) => lookup.current(name) !== current);
     const changed = kept.length < this.roles.length;
     applyEdit(this, kept, changed ? { role: current, add: false, lookup } : undefined);
@@ -118,7 +118,7 @@ export class RespoClient {
     const lookup = lookupOf(model);
     return options?.direct
       ? lookup.resolve(this.roles).includes(lookup.role(role))
-      : lookup.has(RespoClient.#read(this), lookup.roleBit(lookup.role(role)));
+      : lookup.hasRole(RespoClient.#read(this), lookup.role(role));
   }
 
   /** Whether any held role grants a permission. It throws for a permission that the model lacks. */
@@ -141,12 +141,12 @@ export class RespoClient {
   /** Whether any held role may give a role and take it away, by the policy's `assigns`. */
   canAssign<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
     const lookup = lookupOf(model);
-    return lookup.has(RespoClient.#read(this), lookup.assignBit(lookup.role(role)));
+    return lookup.assigns(RespoClient.#read(this), lookup.role(role));
   }
 
   /** All the roles that the held ones can assign, sorted: the options of a form. */
   assignable<Role extends string>(model: RespoModel<Role>): readonly Role[] {
-    return (lookupOf(model).data.roles as Role[]).filter((role) => this.canAssign(role, model));
+    return lookupOf(model).assignable(RespoClient.#read(this)) as Role[];
   }
 
   /** The held names that the model lacks. They grant nothing, and a save keeps them. */

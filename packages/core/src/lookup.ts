@@ -1,18 +1,11 @@
-// Every check ends here, so this file is shaped for speed. With a `Map` and flat rows of bits in place of
-// what follows, a check takes two to five times as long.
-//
-// - Each role has a row of bits: one for each permission, then one for each role that it holds, then one
-//   for each role that it may assign. A row is made when it is first needed, so a large model opens quickly.
-// - A parsed cell remembers the rows of its roles, for the model that was asked last. Most cells have at
-//   most three, which stand in fields of their own. They are numbers, so a cached cell keeps no model alive.
-// - A permission's index is a property of a bare object, where V8 finds a literal sooner than in a `Map`.
-//   A name that is not there yet falls through to a Proxy, which keeps the search out of a check's code.
-import { BitRows } from './bit-rows.js';
+import { conflictsWith } from './conflicts.js';
+import type { CustomRole } from './custom/rows.js';
 import { RespoError, show } from './errors.js';
 import type { ModelData } from './model-data.js';
 import { nearestName } from './nearest-name.js';
 import { unpack, type PackedSet } from './packed-set.js';
 import type { ParsedCell } from './parsed-cell.js';
+import { RoleBits } from './role-bits.js';
 import { countBefore, spanOf } from './sorted-names.js';
 
 const UNKNOWN = {
@@ -25,43 +18,82 @@ interface Actor {
   assignable(): readonly string[];
 }
 
-let lookups = 0;
-
-/** A model's names and sets, indexed. Every rule about what a name means is answered here. */
+/** A model's names and sets, indexed. Every rule about what a name means is answered here, or for custom roles in `CustomLookup`. */
 export class Lookup {
+  /** What `withCustomRoles` was given, if it was called. */
+  declare readonly customRoles?: readonly CustomRole[];
   readonly #roles: Map<unknown, number>;
   readonly #formerNames: Map<string, number>;
   readonly #principles: Map<number, PackedSet>;
-  readonly #bits: BitRows;
-  readonly #id = ++lookups;
-  readonly #rows: number[] = [];
-  readonly #permissions = Object.create(
-    new Proxy(Object.create(null) as object, {
-      get: (_, name: string) => this.#findPermission(name),
-    }),
-  ) as Record<string, number>;
+  readonly #bits: RoleBits;
+  // A permission's index is a property of a bare object, where V8 finds a literal sooner than in a `Map`.
+  // A name that is not there yet falls through to a Proxy, which keeps the search out of a check's code.
+  readonly #permissions: Record<string, number>;
 
-  constructor(readonly data: ModelData) {
+  /** `data` is the policy alone. `sibling` is another lookup of it, whose indexes are shared. */
+  constructor(
+    readonly data: ModelData,
+    sibling?: Lookup,
+  ) {
+    if (sibling) {
+      this.#roles = sibling.#roles;
+      this.#formerNames = sibling.#formerNames;
+      this.#principles = sibling.#principles;
+      this.#bits = sibling.#bits;
+      this.#permissions = sibling.#permissions;
+      return;
+    }
     this.#roles = new Map(data.roles.map((name, role) => [name, role]));
     this.#formerNames = new Map(data.formerNames);
     this.#principles = new Map(data.principles);
-    this.#bits = new BitRows(this.assignBit(data.roles.length));
+    this.#bits = new RoleBits(data, (name) => this.#roles.get(name) ?? this.#formerNames.get(name));
+    const get = (_: object, name: string): number => this.#findPermission(name);
+    this.#permissions = Object.create(new Proxy(Object.create(null) as object, { get })) as Record<
+      string,
+      number
+    >;
+  }
+
+  /** The same policy, with these custom roles. */
+  with(_customRoles: readonly CustomRole[]): Lookup {
+    return refuseCustomRoles();
+  }
+
+  /** The name of each role, by its index. */
+  get roleNames(): readonly string[] {
+    return this.data.roles;
+  }
+
+  /** Whether a name is that of a custom role, known or not. */
+  isCustom(_name: unknown): boolean {
+    return false;
+  }
+
+  /** Whether a name is that of a custom role, and it is not known which of those there are. */
+  isUnjudged(name: string): boolean {
+    return !this.customRoles && this.isCustom(name);
+  }
+
+  indexOf(name: unknown): number | undefined {
+    return this.#roles.get(name);
+  }
+
+  nameOf(role: number): string {
+    return this.data.roles[role]!;
   }
 
   isRole(name: unknown): boolean {
-    return this.#roles.has(name);
+    return this.indexOf(name) !== undefined;
   }
 
   isPermission(name: unknown): boolean {
-    return (
-      typeof name === 'string' &&
-      this.data.permissions[countBefore(this.data.permissions, name)] === name
-    );
+    const { permissions } = this.data;
+    return typeof name === 'string' && permissions[countBefore(permissions, name)] === name;
   }
 
   /** The index of a role that the program names. */
   role(name: unknown, actor?: Actor): number {
-    const role = this.#roles.get(name);
+    const role = this.indexOf(name);
     if (role === undefined) throw this.#unknown('role', name, actor);
     return role;
   }
@@ -78,20 +110,22 @@ export class Lookup {
     return this.#permissions[name]!;
   }
 
-  /** The permissions that stored scopes name, with what principles bring. It takes time for those alone. */
-  namedBy(scopes: readonly string[]): Set<number> {
-    const { permissions } = this.data;
-    const named = new Set<number>();
-    for (const scope of new Set(scopes)) {
-      if (this.isPermission(scope)) named.add(this.permission(scope));
-      else if (/[.:/]\*$/.test(scope)) {
-        const { start, end } = spanOf(permissions, scope.slice(0, -1));
-        for (let index = start; index < end; index++) named.add(index);
-      }
-    }
+  /** The permissions that a name or a wildcard such as `post.*` stands for, if any. */
+  coveredBy(name: string): number[] {
+    if (this.isPermission(name)) return [this.permission(name)];
+    if (!/[.:/]\*$/.test(name)) return [];
+    const { start, end } = spanOf(this.data.permissions, name.slice(0, -1));
+    const covered = [];
+    for (let index = start; index < end; index++) covered.push(index);
+    return covered;
+  }
+
+  /** These permissions, with all that principles bring. It takes time for those alone. */
+  withImplied(permissions: Iterable<number>): Set<number> {
+    const all = new Set(permissions);
     // A set's loop also visits what is added on the way.
-    for (const index of named) for (const implied of this.impliedBy(index)) named.add(implied);
-    return named;
+    for (const index of all) for (const implied of this.impliedBy(index)) all.add(implied);
+    return all;
   }
 
   /** The permissions that a permission's own principle lists. */
@@ -102,7 +136,7 @@ export class Lookup {
 
   /** The index of the role that a stored name stands for, if any. */
   stored(name: string): number | undefined {
-    return this.#roles.get(name) ?? this.#formerNames.get(name);
+    return this.indexOf(name) ?? this.#formerNames.get(name);
   }
 
   /** The roles that stored names stand for. */
@@ -113,80 +147,65 @@ export class Lookup {
   /** Today's name for a stored one. An unknown name stays as it is. */
   current(name: string): string {
     const role = this.stored(name);
-    return role === undefined ? name : this.data.roles[role]!;
+    return role === undefined ? name : this.nameOf(role);
   }
 
-  /** The bit that says whether a role is held. A permission's bit is its index. */
-  roleBit(role: number): number {
-    return this.data.permissions.length + role;
+  /** Whether any role of a cell grants a permission. Every check comes here. */
+  has(cell: ParsedCell, permission: number): boolean {
+    return this.#bits.inCell(cell, permission);
   }
 
-  /** The bit that says whether a role may be assigned. */
-  assignBit(role: number): number {
-    return this.roleBit(this.data.roles.length + role);
+  /** Whether any role of a cell is a role, or includes it. */
+  hasRole(cell: ParsedCell, role: number): boolean {
+    return this.#bits.inCell(cell, this.#bits.roleBit(role));
   }
 
-  /** Whether any role of a cell has a bit. Every check of a client comes here. */
-  has(cell: ParsedCell, bit: number): boolean {
-    if (cell.lookup !== this.#id) this.#bind(cell);
-    return cell.rows
-      ? cell.rows.some((row) => this.#bits.has(bit, row, 0, 0))
-      : this.#bits.has(bit, cell.row1, cell.row2, cell.row3);
+  /** Whether a cell's roles may give a role and take it away. */
+  assigns(cell: ParsedCell, role: number): boolean {
+    return this.#bits.inCell(cell, this.#bits.assignBit(role));
+  }
+
+  assignsAny(cell: ParsedCell): boolean {
+    return this.data.roles.some((_, role) => this.assigns(cell, role));
+  }
+
+  /** The sorted names of all that a cell's roles assign. */
+  assignable(cell: ParsedCell): string[] {
+    return this.roleNames.filter((_, role) => this.assigns(cell, role)).sort();
   }
 
   grants(role: number, permission: number): boolean {
-    return this.#bits.has(permission, this.#row(role), 0, 0);
+    return this.#bits.inRole(role, permission);
   }
 
   /** Whether `role` is `other` or includes it. */
   holds(role: number, other: number): boolean {
-    return this.grants(role, this.roleBit(other));
+    return this.#bits.inRole(role, this.#bits.roleBit(other));
+  }
+
+  grantsOf(role: number): number[] {
+    return unpack(this.data.grants[role]!);
+  }
+
+  /** A role, and those that it includes at any depth. */
+  heldBy(role: number): number[] {
+    return unpack(this.data.holds[role]!);
   }
 
   /** The sorted permissions that these roles grant between them. */
   permissionsOf(roles: readonly number[]): string[] {
-    return [...new Set(roles.flatMap((role) => unpack(this.data.grants[role]!)))]
-      .map((index) => this.data.permissions[index]!)
-      .sort();
-  }
-
-  /** For any role, finds two roles of one exclusive group: the first through that role, and the second through `others`. */
-  conflictsWith(others: readonly number[]): (role: number) => [string, string] | undefined {
-    const { exclusive, holds, roles } = this.data;
-    const held = new Set(
-      exclusive.length > 0 ? others.flatMap((role) => unpack(holds[role]!)) : [],
-    );
-    const rivals = new Map<number, number>();
-    for (const group of exclusive) {
-      const [first, second] = group.filter((member) => held.has(member));
-      for (const member of first === undefined ? [] : group) {
-        const rival = member === first ? second : first;
-        if (rival !== undefined && !rivals.has(member)) rivals.set(member, rival);
-      }
-    }
-    // The compiler lets no role hold two of one group, so none is in conflict with itself.
-    return (role) => {
-      const mine =
-        rivals.size > 0 ? unpack(holds[role]!).find((each) => rivals.has(each)) : undefined;
-      return mine === undefined ? undefined : [roles[mine]!, roles[rivals.get(mine)!]!];
-    };
-  }
-
-  /** Whether roles break a constraint together. */
-  hasConflict(roles: readonly number[]): boolean {
-    return roles.some(this.conflictsWith(roles));
+    const all = new Set(roles.flatMap((role) => this.grantsOf(role)));
+    return [...all].map((index) => this.data.permissions[index]!).sort();
   }
 
   /** Throws unless each of `added` is a role that may be held together with the stored `names`. */
   check(added: readonly string[], names: readonly string[]): void {
-    const conflictOf = this.conflictsWith(this.resolve(names));
+    const conflictOf = conflictsWith(this, this.resolve(names));
     for (const role of added) {
       const pair = conflictOf(this.role(role));
       if (!pair) continue;
-      throw new RespoError(
-        'ERR_RESPO_CONSTRAINT',
-        `Cannot add role "${role}": nobody may hold both "${pair[0]}" and "${pair[1]}".`,
-      );
+      const message = `Cannot add role "${role}": nobody may hold both "${pair[0]}" and "${pair[1]}".`;
+      throw new RespoError('ERR_RESPO_CONSTRAINT', message);
     }
   }
 
@@ -198,33 +217,18 @@ export class Lookup {
   }
 
   #unknown(noun: 'role' | 'permission', name: unknown, actor?: Actor, status?: 400): RespoError {
-    const known = actor?.assignable() ?? this.data[`${noun}s`];
+    const known = this.isCustom(name) ? [] : (actor?.assignable() ?? this.data[`${noun}s`]);
     const nearest = typeof name === 'string' && nearestName(this.current(name), known);
-    return new RespoError(
-      UNKNOWN[noun],
-      Array.isArray(name)
-        ? `Expected one ${noun}; found a list.`
-        : `Unknown ${noun} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
-      { status },
-    );
+    const message = Array.isArray(name)
+      ? `Expected one ${noun}; found a list.`
+      : `Unknown ${noun} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`;
+    return new RespoError(UNKNOWN[noun], message, { status });
   }
+}
 
-  #row(role: number): number {
-    this.#rows[role] ??= this.#bits.add([
-      ...unpack(this.data.grants[role]!),
-      ...unpack(this.data.holds[role]!).map((other) => this.roleBit(other)),
-      ...unpack(this.data.assigns?.[role] ?? '').map((other) => this.assignBit(other)),
-    ]);
-    return this.#rows[role];
-  }
-
-  /** Notes in a cell the rows of its roles. Row 0 is empty. */
-  #bind(cell: ParsedCell): void {
-    const rows = this.resolve(cell.roles).map((role) => this.#row(role));
-    cell.row1 = rows[0] ?? 0;
-    cell.row2 = rows[1] ?? 0;
-    cell.row3 = rows[2] ?? 0;
-    cell.rows = rows.length > 3 ? rows : undefined;
-    cell.lookup = this.#id;
-  }
+/** Throws for a use of custom roles under a policy that has none. */
+export function refuseCustomRoles(): never {
+  const message =
+    'The policy has no "custom_roles", which says the most that a custom role may have.';
+  throw new RespoError('ERR_RESPO_USAGE', message);
 }

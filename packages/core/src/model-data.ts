@@ -1,5 +1,6 @@
+import type { CustomRole } from './custom/rows.js';
 import { RespoError } from './errors.js';
-import { CLASSIC_ROLE, ROLE_NAME } from './names.js';
+import { CLASSIC_ROLE, CUSTOM_NAME, ROLE_NAME } from './names.js';
 import type { PackedSet } from './packed-set.js';
 
 /**
@@ -7,8 +8,8 @@ import type { PackedSet } from './packed-set.js';
  * reader for the earlier ones. Numbers and sets index `roles` or `permissions`; every list is sorted.
  */
 export interface ModelData {
-  /** Format 1 has only classic names and no `assigns`, so that every release reads it. */
-  readonly format: 1 | 2;
+  /** Format 1 has only classic names and no `assigns`, so that every release reads it. Only format 3 has `custom`. */
+  readonly format: 1 | 2 | 3;
   readonly roles: readonly string[];
   /** With each `<collection>.all`. */
   readonly permissions: readonly string[];
@@ -27,6 +28,10 @@ export interface ModelData {
   readonly descriptions: readonly (readonly [name: string, text: string])[];
   /** For each role, the roles that it may give and take away. Absent unless the policy has `assigns`. */
   readonly assigns?: readonly PackedSet[];
+  /** The most that a custom role may have, and the roles that assign custom roles. */
+  readonly custom?: readonly [permissions: PackedSet, assigners: PackedSet];
+  /** Only in the JSON of a model that `withCustomRoles` made. */
+  readonly customRoles?: readonly CustomRole[];
   readonly checksum: number;
 }
 
@@ -43,6 +48,8 @@ const FIELDS = [
   'exclusive',
   'descriptions',
   'assigns',
+  'custom',
+  'customRoles',
 ] as const;
 
 /**
@@ -58,11 +65,16 @@ export function checksumOf(data: Omit<ModelData, 'checksum'>): number {
   return hash >>> 0;
 }
 
+/** The data with its own checksum. */
+export function sealed(data: Omit<ModelData, 'checksum'>): ModelData {
+  return { ...data, checksum: checksumOf(data) };
+}
+
 /** Returns a copy of `input` that shares nothing with it, or throws if it is not whole. */
 export function readModelData(input: unknown): ModelData {
   const format = (input as { format?: unknown } | undefined)?.format;
-  if (typeof format === 'number' && format !== 1 && format !== 2) {
-    refuse(`has format ${format}, and this version of respo reads formats 1 and 2`);
+  if (typeof format === 'number' && ![1, 2, 3].includes(format)) {
+    refuse(`has format ${format}, and this version of respo reads formats 1 to 3`);
   }
   try {
     const given = input as ModelData;
@@ -80,7 +92,10 @@ function isWhole(data: ModelData): boolean {
   // Role names go into SQL and cells, so they are checked whatever the checksum says.
   const names = [...data.roles, ...data.formerNames.map((former) => former[0])];
   const pattern = data.format === 1 ? CLASSIC_ROLE : ROLE_NAME;
-  return names.every((name) => pattern.test(name)) && checksumOf(data) === data.checksum;
+  const areCustom = (data.customRoles ?? []).every(([name]) => CUSTOM_NAME.test(name));
+  return (
+    names.every((name) => pattern.test(name)) && areCustom && checksumOf(data) === data.checksum
+  );
 }
 
 function refuse(problem: string): never {

@@ -1,9 +1,11 @@
 import { Access } from './access.js';
 import { brand } from './brand.js';
 import { cellOf, type Roles } from './cell.js';
+import { CustomLookup } from './custom/lookup.js';
+import { readCustomRoles, type CustomRoleRow } from './custom/rows.js';
 import { RespoError, show } from './errors.js';
 import { Lookup } from './lookup.js';
-import { readModelData } from './model-data.js';
+import { readModelData, sealed } from './model-data.js';
 import { constantOf, type Constants } from './names.js';
 import { nearestName } from './nearest-name.js';
 
@@ -19,9 +21,9 @@ const foreignLookups = new WeakMap<object, Lookup>();
  */
 export class RespoModel<Role extends string = string, Permission extends string = string> {
   /** Every role, sorted. */
-  readonly roles: readonly Role[];
+  declare readonly roles: readonly Role[];
   /** Every permission, with each `<collection>.all`, sorted. */
-  readonly permissions: readonly Permission[];
+  declare readonly permissions: readonly Permission[];
 
   readonly #lookup: Lookup;
   #roleConstants?: Constants<Role>;
@@ -40,14 +42,36 @@ export class RespoModel<Role extends string = string, Permission extends string 
   /** @internal For the guards: all that any of these accesses or roles may do, each within its own limit. */
   static '~join'(model: RespoModel, parts: readonly unknown[]): Access {
     const lookup = lookupOf(model);
+    if (parts.length === 1 && !(parts[0] instanceof Access)) return Access.of(lookup, parts);
     const each = parts.map((part) => (part instanceof Access ? part : Access.of(lookup, [part])));
     return Access.join(lookup, each);
   }
 
-  private constructor(input: unknown) {
-    this.#lookup = new Lookup(readModelData(input));
-    this.roles = Object.freeze(this.#lookup.data.roles) as readonly Role[];
-    this.permissions = Object.freeze(this.#lookup.data.permissions) as readonly Permission[];
+  /** @internal For the guards: the model with the custom roles of any access among these values. */
+  static '~under'(model: RespoModel, values: readonly unknown[]): RespoModel {
+    const own = lookupOf(model);
+    const lookup = Access.under(
+      own,
+      values.filter((value) => value instanceof Access),
+    );
+    return lookup === own ? model : new RespoModel(lookup);
+  }
+
+  /** @internal */
+  static over(lookup: Lookup): RespoModel {
+    return new RespoModel(lookup);
+  }
+
+  private constructor(lookup: Lookup) {
+    this.#lookup = lookup;
+    let roles: readonly string[] | undefined;
+    // With custom roles that takes time for the policy, and most requests never ask.
+    const get = (): readonly string[] => (roles ??= Object.freeze(lookup.roleNames.toSorted()));
+    Object.defineProperty(this, 'roles', {
+      enumerable: true,
+      ...(lookup.customRoles ? { get } : { value: Object.freeze(lookup.data.roles) }),
+    });
+    this.permissions = Object.freeze(lookup.data.permissions) as readonly Permission[];
     Object.freeze(this);
   }
 
@@ -55,12 +79,12 @@ export class RespoModel<Role extends string = string, Permission extends string 
   static fromJSON<R extends string = string, P extends string = string>(
     data: unknown,
   ): RespoModel<R, P> {
-    return new RespoModel<R, P>(data);
+    return new RespoModel<R, P>(open(data));
   }
 
-  /** The roles by constant: `ROLES.TEAM_OWNER` is `'team-owner'`. */
+  /** The policy's roles by constant: `ROLES.TEAM_OWNER` is `'team-owner'`. */
   get ROLES(): Constants<Role> {
-    this.#roleConstants ??= constants(this.roles);
+    this.#roleConstants ??= constants(this.#lookup.data.roles as Role[]);
     return this.#roleConstants;
   }
 
@@ -78,6 +102,19 @@ export class RespoModel<Role extends string = string, Permission extends string 
    */
   access(...roles: readonly Roles[]): Access<Role, Permission> {
     return Access.of(this.#lookup, roles) as Access<Role, Permission>;
+  }
+
+  /**
+   * This policy with the roles that one customer has defined, in place of any such roles that it had. It takes time
+   * for the rows alone, so call it for each request. The policy must have `custom_roles`.
+   * @example
+   * const orgModel = model.withCustomRoles([{ id: 42, permissions: ['user.update'] }]);
+   * orgModel.access('custom:42').can('user.update');
+   */
+  withCustomRoles(
+    rows: readonly CustomRoleRow[],
+  ): RespoModel<Role | `custom:${string}`, Permission> {
+    return new RespoModel(this.#lookup.with(readCustomRoles(rows)));
   }
 
   /** Whether `name` is a role. A former name is not. */
@@ -98,7 +135,9 @@ export class RespoModel<Role extends string = string, Permission extends string 
   /** Every role that grants a permission, sorted. */
   rolesWith(permission: Permission): readonly Role[] {
     const index = this.#lookup.permission(permission);
-    return this.roles.filter((_, role) => this.#lookup.grants(role, index));
+    return (this.#lookup.roleNames as Role[])
+      .filter((_, role) => this.#lookup.grants(role, index))
+      .sort();
   }
 
   /** The policy's description of a role or a permission, if it gives one. */
@@ -113,13 +152,16 @@ export class RespoModel<Role extends string = string, Permission extends string 
       if (isPermission) this.#lookup.permission(name);
       this.#lookup.role(name);
     }
+    const custom = this.#lookup.customRoles?.find(([each]) => each === name);
+    if (custom) return custom[2] || undefined;
     this.#descriptions ??= new Map(this.#lookup.data.descriptions);
     return this.#descriptions.get(name);
   }
 
   /** The compiled form, for `fromJSON`. */
   toJSON(): object {
-    return readModelData(this.#lookup.data);
+    const { data, customRoles } = this.#lookup;
+    return readModelData(customRoles ? sealed({ ...data, customRoles }) : data);
   }
 }
 
@@ -144,8 +186,15 @@ export function actorOf(by: unknown, model: RespoModel): Access {
   return by instanceof Access ? Access.join(lookup, [by]) : Access.of(lookup, [cellOf(by)]);
 }
 
+function open(json: unknown): Lookup {
+  const data = readModelData(json);
+  if (!data.custom) return new Lookup(data);
+  const { customRoles, ...policy } = data;
+  return new CustomLookup(customRoles ? sealed(policy) : data, customRoles);
+}
+
 function foreignLookup(model: RespoModel): Lookup {
-  const lookup = foreignLookups.get(model) ?? new Lookup(readModelData(model.toJSON()));
+  const lookup = foreignLookups.get(model) ?? open(model.toJSON());
   foreignLookups.set(model, lookup);
   return lookup;
 }

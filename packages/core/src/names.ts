@@ -10,6 +10,12 @@ export const CLASSIC_ROLE = /^[a-z_0-9]+$/;
 /** The only permissions that format 1 can hold, and the only ones that bring a `<collection>.all`. */
 export const CLASSIC_PERMISSION = /^[a-z_0-9]+\.[a-z_0-9]+$/;
 
+/** In a policy with `custom_roles`, how the name of a custom role starts. */
+export const CUSTOM_PREFIX = 'custom:';
+export const CUSTOM_NAME = /^custom:[\w-]{1,121}$/;
+/** Under `assigns`, all the custom roles. */
+export const ANY_CUSTOM = 'custom:*';
+
 /** The key of a name in `ROLES` or `PERMS`. */
 export function constantOf(name: string): string {
   return name.toUpperCase().replace(/[.:/]/g, '__').replace(/[- ]/g, '_');

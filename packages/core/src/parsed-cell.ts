@@ -5,8 +5,8 @@ import { splitCell } from './cell.js';
 
 /** A stored cell, read. Clients share it, so a role change takes another and never alters this one. */
 export interface ParsedCell {
-  // What the names mean in the model that was asked last. `Lookup` alone uses these, and explains them.
-  lookup: number;
+  // What the names mean in the policy that was asked last. `RoleBits` alone uses these, and explains them.
+  policy: number;
   row1: number;
   row2: number;
   row3: number;
@@ -50,7 +50,7 @@ function parseAndKeep(given: string, slot: number): ParsedCell {
   const text = JSON.parse(JSON.stringify(given)) as string;
   const roles = splitCell(text);
   const tidy = roles.join();
-  const cell = { lookup: 0, row1: 0, row2: 0, row3: 0, rows: undefined, text, tidy, roles };
+  const cell = { policy: 0, row1: 0, row2: 0, row3: 0, rows: undefined, text, tidy, roles };
   bySample[slot] ??= cell;
   byText.set(text, cell);
   characters += text.length + 64;

@@ -35,8 +35,8 @@ describe('the compiled form of a model', () => {
   });
 
   it('is refused in another format, by number', () => {
-    expect(refused({ ...data, format: 3 })).to.equal(
-      'The compiled model has format 3, and this version of respo reads formats 1 and 2. Run "respo create" again.',
+    expect(refused({ ...data, format: 4 })).to.equal(
+      'The compiled model has format 4, and this version of respo reads formats 1 to 3. Run "respo create" again.',
     );
   });
 

@@ -25,7 +25,19 @@ export function loadPolicy(policy: string | RespoModel | undefined): RespoModel 
   if (missing.length > 0) {
     throw new Error(`The policy must also declare these permissions: ${missing.join(', ')}.`);
   }
-  return model;
+  // With none, a custom name that a row has come by is a stale name like any other.
+  return hasCustomRoles(model) ? model.withCustomRoles([]) : model;
+}
+
+/** What to tell the operator of the parts of a policy that the service does not use. */
+export function unusedParts(model: RespoModel): string[] {
+  const warning =
+    'The service has nowhere to keep custom roles, and ignores "custom_roles" in the policy.';
+  return hasCustomRoles(model) ? [warning] : [];
+}
+
+function hasCustomRoles(model: RespoModel): boolean {
+  return 'custom' in model.toJSON();
 }
 
 /** The role to suggest for the first admin: the widest of those that hold `user.escalate`. */

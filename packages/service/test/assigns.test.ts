@@ -99,6 +99,19 @@ describe('the warnings of the start', () => {
     return lines.map(({ msg }) => msg).filter((text) => !text.startsWith('There are no users'));
   }
 
+  it('say that custom roles are ignored, and such a name is then a stale one', async () => {
+    const policy = definePolicy({
+      permissions: SERVICE_PERMISSIONS,
+      custom_roles: { permissions: ['user.read'] },
+      roles: [member, { name: 'manager' }, accountAdmin, { ...admin, assigns: '*' }],
+    });
+    expect((await warningsOf(policy)).join()).to.match(/^The service .* ignores "custom_roles"/);
+    const { as, store } = await populated('sqlite', later, { policy });
+    const id = await store.addUser('holder', 'member,custom:1');
+    const call = await as('admin');
+    expect((await call(`PATCH /users/${id}`, { roles: [] })).body.roles).to.eql([]);
+  });
+
   it('name each role that an account’s admin could take', async () => {
     const badge = { name: 'badge' };
     const warnings = await warningsOf(

@@ -15,7 +15,7 @@ const HOLDS: Record<Exclude<ColumnShape, 'cell'>, string> = {
 
 /** The report for people. `name` is the column, as the user gave it. */
 export function auditText(report: Report, name: string, model: RespoModel, out: Channel): string {
-  const { rows, roles, renamed, unknown, untidy, conflicts } = report.result;
+  const { rows, roles, renamed, unknown, untidy, conflicts, custom } = report.result;
   const nearest = (stored: string): string => {
     const role = nearestName(stored.slice(0, 200), model.roles);
     return role === undefined ? '' : `did you mean ${role}?`;
@@ -33,6 +33,7 @@ export function auditText(report: Report, name: string, model: RespoModel, out: 
       nearest(stored),
     ]),
     [
+      ...(custom ? [`With a custom role: ${counted(custom, 'row')}`] : []),
       ...(conflicts > 0
         ? [out.style('red', `Roles that a constraint keeps apart: ${counted(conflicts, 'row')}`)]
         : []),

@@ -91,6 +91,9 @@ function impactText(impact: Impact, changes: readonly RoleChange[], out: Channel
   return [
     ...(others.length > 0 ? ['Rows with a name that meant nothing:', ...others] : []),
     `Gaining or losing a permission: ${of(impact.affected)}.`,
+    ...(impact.custom
+      ? [`With a custom role, whose gains and losses are not counted: ${of(impact.custom)}.`]
+      : []),
     ...(impact.conflicts > 0
       ? [out.style('red', `Newly breaking a constraint: ${of(impact.conflicts)}.`)]
       : []),

@@ -1,7 +1,7 @@
 import { RespoClient } from '@respo/core';
 import { explain as explainGrant } from '@respo/core/compiler';
-import { verbBetween } from '@respo/core/internal';
-import { EXIT } from '../failure.js';
+import { ANY_CUSTOM, CUSTOM_NAME, outlined, verbBetween } from '@respo/core/internal';
+import { EXIT, usageError } from '../failure.js';
 import { compileFile } from '../policy-file.js';
 import { counted, type Terminal } from '../terminal.js';
 
@@ -14,8 +14,14 @@ export function explain(
   options: { readonly policy: string; readonly json?: boolean },
   terminal: Terminal,
 ): number {
-  const { model } = compileFile(options.policy, terminal);
+  const { model } = outlined(compileFile(options.policy, terminal).model);
   const client = new RespoClient(roles);
+  const custom = client.roles.find((name) => CUSTOM_NAME.test(name));
+  if (custom && model.isRole(ANY_CUSTOM)) {
+    throw usageError(
+      `What "${custom}" grants is in your database. Ask about "${ANY_CUSTOM}" for the most that it may have.`,
+    );
+  }
   // This throws, with the nearest name: a typo must not pass for a denial.
   for (const name of client.unknownRoles(model)) model.permissionsOf(name);
   const { granted, path } = explainGrant(model, client, permission);

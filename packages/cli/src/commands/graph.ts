@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { ModelData } from '@respo/core/internal';
+import { outlined, type ModelData } from '@respo/core/internal';
 import { STDIN } from '../default-policy.js';
 import { EXIT } from '../failure.js';
 import { csv } from '../graph/csv.js';
@@ -24,7 +24,9 @@ export async function graph(
   const { model } = compileFile(file, terminal);
   terminal.progress('drawing');
   const draw: Format = FORMATS[options.format];
-  const drawn = draw(model.toJSON() as ModelData, file === STDIN ? 'Policy' : basename(file));
+  // The page opens the model, and makes the outline itself.
+  const data = options.format === 'html' ? (model.toJSON() as ModelData) : outlined(model).data;
+  const drawn = draw(data, file === STDIN ? 'Policy' : basename(file));
   await terminal.out.printEach(typeof drawn === 'string' ? [drawn] : drawn);
   return EXIT.ok;
 }

@@ -1,5 +1,6 @@
 import {
   allOf,
+  ANY_CUSTOM,
   Assignments,
   LIMITS,
   MAX_NAME_LENGTH,
@@ -67,12 +68,15 @@ function write(
     if (!shortened.has(set)) shortened.set(set, withWildcards(set, data));
     return shortened.get(set)!;
   };
+  const assigners = new Set(unpack(data.custom?.[1] ?? ''));
   // Empty lists too: without any, the model would be one that has no `assigns`.
   const assigns = (role: number): string => {
     if (!assignments) return '';
     const set = isLong ? data.assigns![role]! : assignments.added(role);
-    const isStar = hasStar && set !== '' && assignments.assignsAll(role);
-    return list('assigns', isStar ? ["'*'"] : unpack(set).map((index) => roles[index]!));
+    const isAll = assignments.assignsAll(role) && (!data.custom || assigners.has(role));
+    if (hasStar && set !== '' && isAll) return list('assigns', ["'*'"]);
+    const names = unpack(set).map((index) => roles[index]!);
+    return list('assigns', assigners.has(role) ? [...names, scalar(ANY_CUSTOM)] : names);
   };
   const formerNames = data.roles.map((): string[] => []);
   for (const [name, role] of data.formerNames) formerNames[role]!.push(scalar(name));
@@ -131,6 +135,7 @@ function write(
         assigns(role),
       ].join(''),
     ) &&
+    (!data.custom || add(`\ncustom_roles:\n${list('permissions', granted(data.custom[0]))}`)) &&
     (data.exclusive.length === 0 ||
       section(
         'constraints',

@@ -1,4 +1,4 @@
-import { constantOf, type ModelData } from '@respo/core/internal';
+import { ANY_CUSTOM, constantOf, type ModelData } from '@respo/core/internal';
 import { hierarchyOf } from './hierarchy.js';
 
 /** The hierarchy as a Mermaid flowchart. */
@@ -23,7 +23,7 @@ export function mermaid(data: ModelData): string {
 
 /** No two roles have one constant. The prefix is there since `end` and `default` are keywords. */
 function idOf(role: string): string {
-  return `role_${constantOf(role).toLowerCase()}`;
+  return role === ANY_CUSTOM ? 'custom_roles' : `role_${constantOf(role).toLowerCase()}`;
 }
 
 /** A label is read as Mermaid, as Markdown and as HTML, so all punctuation that could count is a code. */

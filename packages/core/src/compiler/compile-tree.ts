@@ -3,6 +3,7 @@ import type { RespoModel } from '../model.js';
 import { resolveAssigns, warnOfWaysUp } from './link/assigns.js';
 import { buildModel } from './link/build-model.js';
 import { checkConstraints } from './link/constraints.js';
+import { warnOfCutPrinciples } from './link/custom-roles.js';
 import { orderRoles } from './link/hierarchy.js';
 import { linkPolicy } from './link/link-policy.js';
 import { runPolicyTests } from './link/policy-tests.js';
@@ -23,7 +24,8 @@ export function compileTree(
   const model = buildModel(policy, order, assigns, report);
   // An error may have cost a list one of its roles.
   if (assigns && report.errors === 0) warnOfWaysUp(policy, order, assigns, model, report);
-  runPolicyTests(policy, model, report);
+  if (report.errors === 0) warnOfCutPrinciples(policy, model, report);
+  runPolicyTests(policy, assigns, model, report);
   for (const warning of report.finish()) onWarning?.(warning);
   return model;
 }

@@ -31,7 +31,7 @@ type Wildcard<Permission> =
 
 type Granted<Permission> = OneOrMany<NoInfer<Permission | All<Permission> | Wildcard<Permission>>>;
 
-type Assigned<Role> = OneOrMany<NoInfer<Role> | '*'>;
+type Assigned<Role> = OneOrMany<NoInfer<Role> | '*' | 'custom:*'>;
 
 /** A policy as an object: the shape of the policy file, in which only declared names can be used. */
 export interface Policy<Role extends string = string, Permission extends string = string> {
@@ -47,10 +47,12 @@ export interface Policy<Role extends string = string, Permission extends string 
     readonly description?: string;
     readonly include?: OneOrMany<NoInfer<Role>>;
     readonly permissions?: Granted<Permission>;
-    /** The roles that a holder may give and take away; `'*'` is all. */
+    /** The roles that a holder may give and take away; `'*'` is all, and `'custom:*'` the custom roles within their reach. */
     readonly assigns?: Assigned<Role>;
     readonly renamed_from?: OneOrMany<string>;
   }[];
+  /** Lets customers define roles, with at most these permissions. */
+  readonly custom_roles?: { readonly permissions: Granted<Permission> };
   readonly constraints?: readonly { readonly exclusive: readonly NoInfer<Role>[] }[];
   readonly tests?: readonly {
     readonly roles: OneOrMany<NoInfer<Role>>;

@@ -24,6 +24,7 @@ export type DiagnosticCode =
   | 'implicit-all'
   | 'missing-comma'
   | 'repeated'
+  | 'custom-principle'
   | 'way-up';
 
 /** The place of a problem that concerns the whole policy. */

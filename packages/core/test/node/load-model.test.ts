@@ -72,9 +72,9 @@ describe('loadRespoModel', () => {
       expectRefusal(write('respo-model.json', text), 'MODEL_FORMAT', /respo-model\.json.*damaged/);
     }
     expectRefusal(
-      write('m.json', json.replace('"format":1', '"format":3')),
+      write('m.json', json.replace('"format":1', '"format":4')),
       'MODEL_FORMAT',
-      /format 3/,
+      /format 4/,
     );
   });
 

@@ -19,8 +19,11 @@ export interface ReaderOptions {
   readonly everywhere?: readonly string[];
 }
 
-// Core leaves this method out of its declarations, since it is not for users.
-const core = RespoModel as unknown as { '~join'(model: RespoModel, parts: unknown[]): Access };
+// Core leaves these methods out of its declarations, since they are not for users.
+const core = RespoModel as unknown as {
+  '~join'(model: RespoModel, parts: unknown[]): Access;
+  '~under'(model: RespoModel, values: unknown[]): RespoModel;
+};
 
 export class AccessReader {
   readonly #model: RespoModel;
@@ -46,27 +49,15 @@ export class AccessReader {
 
   /** The access of a user, within their scopes. The first answer is their own roles, and any others those of `in`. */
   read(caller: Caller<object>, answers: readonly Answer[]): Access {
-    const [own, ...inside] = answers.map((answer) => this.#readOne(caller, answer));
+    // Plain names count under the custom roles of any access among the answers.
+    const values = answers.map(({ value }) => value);
+    const model = values.length > 1 ? core['~under'](this.#model, values) : this.#model;
+    const [own, ...inside] = answers.map((answer) => readOne(model, caller, answer));
     const all = inside.length > 0 ? this.#join([this.#carried(own!), ...inside]) : own!;
     try {
       return 'scopes' in caller ? all.limitTo(caller.scopes as string[]) : all;
     } catch (cause) {
       throw new BadAnswer('The scopes from getScopes are not an array of strings.', { cause });
-    }
-  }
-
-  #readOne(caller: Caller<object>, { from, value }: Answer): Access {
-    if (value instanceof Access) {
-      if (!value.isLimited || 'scopes' in caller) return this.#join([value]);
-      throw usageError(
-        `${whose(from)} are a limited access, which would cap only part of a check. ` +
-          'Give the guards "getScopes", which caps all of it.',
-      );
-    }
-    try {
-      return this.#join([from === undefined ? value : value || null]);
-    } catch (cause) {
-      throw new BadAnswer(notNames(from), { cause });
     }
   }
 
@@ -80,6 +71,21 @@ export class AccessReader {
 
   #join(parts: unknown[]): Access {
     return core['~join'](this.#model, parts);
+  }
+}
+
+function readOne(model: RespoModel, caller: Caller<object>, { from, value }: Answer): Access {
+  if (value instanceof Access) {
+    if (!value.isLimited || 'scopes' in caller) return core['~join'](model, [value]);
+    throw usageError(
+      `${whose(from)} are a limited access, which would cap only part of a check. ` +
+        'Give the guards "getScopes", which caps all of it.',
+    );
+  }
+  try {
+    return core['~join'](model, [from === undefined ? value : value || null]);
+  } catch (cause) {
+    throw new BadAnswer(notNames(from), { cause });
   }
 }
 

@@ -1,5 +1,5 @@
 import { RespoClient, type RespoModel } from '@respo/core';
-import type { Permission } from '../policy.js';
+import { unusedParts, type Permission } from '../policy.js';
 
 /** Which roles a user may hand out, and whose holders they may change. The policy picks one of two rules. */
 export interface Bounds {
@@ -9,13 +9,14 @@ export interface Bounds {
   readonly refusals: { readonly roles: string; readonly user: string };
   /** The names that put `roles` out of reach for somebody who has `own`. */
   beyond(own: RespoClient, roles: RespoClient): readonly string[];
-  /** How the policy lets somebody come by more than it seems to give them. */
+  /** How the policy lets somebody come by more than it seems to give them, and what of it is not used. */
   warnings(): string[];
 }
 
 /** The rule for a policy. An empty `assigns` counts too: it was written to allow nothing. */
 export function boundsOf(model: RespoModel): Bounds {
-  return 'assigns' in model.toJSON() ? byAssigns(model) : byPermissions(model);
+  const bounds = 'assigns' in model.toJSON() ? byAssigns(model) : byPermissions(model);
+  return { ...bounds, warnings: () => [...bounds.warnings(), ...unusedParts(model)] };
 }
 
 function byAssigns(model: RespoModel): Bounds {

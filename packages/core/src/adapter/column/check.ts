@@ -20,7 +20,11 @@ export function modelCheck(options: { readonly model?: RespoModel }): CellCheck 
     const held = new Set(splitCell(before).map((name) => lookup.current(name)));
     const names = splitCell(after);
     const added = names.map((name) => lookup.current(name)).filter((role) => !held.has(role));
-    lookup.check(added, names);
+    // A column is declared once, for all customers.
+    lookup.check(
+      added.filter((role) => !lookup.isCustom(role)),
+      names,
+    );
   };
   return Object.assign(check, { model: options.model });
 }

@@ -1,7 +1,6 @@
 import { RespoError } from '../../errors.js';
 import type { Lookup } from '../../lookup.js';
 import { lookupOf, type RespoModel } from '../../model.js';
-import { unpack } from '../../packed-set.js';
 
 /** Up to so many roles, asking for each is quicker than listing all that another holds. */
 const FEW = 20;
@@ -19,8 +18,15 @@ export function namesWithRole(roles: unknown, model: RespoModel, direct?: boolea
   return namesOf(lookup, (held) =>
     wanted.length <= FEW
       ? wanted.some((role) => lookup.holds(held, role))
-      : unpack(lookup.data.holds[held]!).some((role) => all.has(role)),
+      : lookup.heldBy(held).some((role) => all.has(role)),
   );
+}
+
+/** The stored names that go when a role is revoked. A former name will do for it, and any custom one. */
+export function namesToRevoke(name: string, model: RespoModel): string[] {
+  const lookup = lookupOf(model);
+  // A misspelt revocation must not pass for a finished one.
+  return lookup.isCustom(name) ? [name] : namesWithRole([lookup.current(name)], model, true);
 }
 
 /** The stored names that grant a permission. */
@@ -32,9 +38,8 @@ export function namesWithPermission(permission: string, model: RespoModel): stri
 
 /** Every name, of today or a former one, that stands for one of these roles. */
 export function namesOf(lookup: Lookup, counts: (role: number) => boolean): string[] {
-  const { roles, formerNames } = lookup.data;
   return [
-    ...roles.filter((_, role) => counts(role)),
-    ...formerNames.filter(([, role]) => counts(role)).map(([name]) => name),
+    ...lookup.roleNames.filter((_, role) => counts(role)),
+    ...lookup.data.formerNames.filter(([, role]) => counts(role)).map(([name]) => name),
   ];
 }

@@ -13,7 +13,7 @@ export interface TableOptions<Role extends string = string, Permission extends s
    * name in an enum or in text, and `'list'` for a Postgres array.
    */
   readonly shape?: Shape;
-  /** The roles that may be added in this table, if not all of the policy's. */
+  /** Those of the policy's roles that may be added in this table, if not all. */
   readonly only?: readonly NoInfer<Role>[];
 }
 
@@ -41,7 +41,7 @@ export interface Table<Orm extends OrmTypes, Role extends string, Permission ext
    */
   revokeRole<Name extends string = string>(
     where: Orm['where'] | 'all',
-    role: RoleName<Role, Name>,
+    role: RoleName<Role | `custom:${string}`, Name>,
   ): Promise<number>;
   /**
    * Changes the roles of the one row that `where` selects, on behalf of an actor who must be able to assign

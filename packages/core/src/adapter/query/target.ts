@@ -26,7 +26,9 @@ export function checkOf(
   const outsider = (before: string, after: string): string | undefined => {
     if (!only) return undefined;
     const held = new Set(rolesIn(before));
-    const role = rolesIn(after).find((each) => !held.has(each) && !only.has(each));
+    const role = rolesIn(after).find(
+      (each) => !held.has(each) && !only.has(each) && !lookup.isCustom(each),
+    );
     return role && `The role "${role}" cannot be given in ${column.name}.`;
   };
   return (before, after) => {

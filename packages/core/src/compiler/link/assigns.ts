@@ -7,11 +7,11 @@ import type { LinkedPolicy } from './link-policy.js';
 
 /** For each role, the roles that it assigns, through its includes too. Nothing if the policy has no `assigns`. */
 export function resolveAssigns(
-  { roles }: LinkedPolicy,
+  { roles, roleTable }: LinkedPolicy,
   order: readonly number[],
 ): Bitmap[] | undefined {
   if (!roles.some(({ assigns }) => assigns)) return undefined;
-  const sets = roles.map(() => new Bitmap(roles.length));
+  const sets = roles.map(() => new Bitmap(roleTable.assignable.length));
   for (const role of order) {
     for (const span of roles[role]!.assigns?.keys() ?? []) sets[role]!.addSpan(span);
     for (const included of roles[role]!.includes.keys()) sets[role]!.addAll(sets[included]!);
@@ -24,14 +24,14 @@ export function resolveAssigns(
  * then reach that role too. Each is told where it is listed, and not again for the roles that inherit it.
  */
 export function warnOfWaysUp(
-  { roles }: LinkedPolicy,
+  { roles, roleTable }: LinkedPolicy,
   order: readonly number[],
   assigns: readonly Bitmap[],
   model: RespoModel,
   report: Report,
 ): void {
   // What each role brings: those that it assigns, and those that it includes at any depth.
-  const brings = roles.map(() => new Bitmap(roles.length));
+  const brings = roleTable.assignable.map((_, __, all) => new Bitmap(all.length));
   for (const role of order) {
     brings[role]!.addAll(assigns[role]!);
     for (const included of roles[role]!.includes.keys()) {
@@ -46,13 +46,13 @@ export function warnOfWaysUp(
     const outside = (set: PackedSet): string[] =>
       unpack(set)
         .filter((other) => !allowed.has(other))
-        .map((other) => data.roles[other]!);
+        .map((other) => roleTable.assignable[other]!);
     for (const [{ start: given }, at] of listed ?? []) {
       if (allowed.hasAll(brings[given]!)) continue;
       if (++count > LIMITS.diagnostics) return;
       const found = {
         includes: outside(data.holds[given]!),
-        assigns: outside(data.assigns![given]!),
+        assigns: outside(assigns[given]!.pack()),
       };
       const ways = Object.entries(found).flatMap(([verb, names]) =>
         names.length > 0 ? [`${verb} ${listOf(names)}`] : [],

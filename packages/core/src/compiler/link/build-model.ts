@@ -1,4 +1,4 @@
-import { checksumOf } from '../../model-data.js';
+import { sealed } from '../../model-data.js';
 import { RespoModel } from '../../model.js';
 import type { PackedSet } from '../../packed-set.js';
 import { Bitmap, type Span } from '../bitmap.js';
@@ -17,7 +17,7 @@ export function buildModel(
   assigns: readonly Bitmap[] | undefined,
   report: Report,
 ): RespoModel {
-  const { roles, roleTable, permissionTable, testsAssigns } = policy;
+  const { roles, roleTable, permissionTable, testsAssigns, custom } = policy;
   let size = 0;
   const packed = (bitmap: Bitmap): PackedSet => {
     const set = bitmap.pack();
@@ -31,7 +31,7 @@ export function buildModel(
     }
     return set;
   };
-  const scratch = new Bitmap(Math.max(roles.length, permissionTable.names.length));
+  const scratch = new Bitmap(Math.max(roles.length + 1, permissionTable.names.length));
   const packedSpans = (spans: readonly Span[]): PackedSet => {
     scratch.clear();
     for (const span of spans) scratch.addSpan(span);
@@ -49,8 +49,17 @@ export function buildModel(
 
   const groups = policy.constraints.map((group) => [...group.keys()].sort((a, b) => a - b));
   const isClassic = roleTable.isClassic && permissionTable.isClassic && !assigns && !testsAssigns;
-  const data = {
-    format: isClassic ? (1 as const) : (2 as const),
+  // The last that `assigns` can list stands for the custom roles, which the model keeps apart.
+  const anyCustom = Bitmap.of([roles.length], roles.length + 1);
+  const assigners = [...roles.keys()].filter((role) => assigns?.[role]!.has(roles.length));
+  const withoutCustom = (set: Bitmap): PackedSet => {
+    scratch.clear();
+    scratch.addAll(set);
+    scratch.removeAll(anyCustom);
+    return packed(scratch);
+  };
+  const data = sealed({
+    format: custom ? 3 : isClassic ? 1 : 2,
     roles: roleTable.names,
     permissions: permissionTable.names,
     grants,
@@ -69,9 +78,12 @@ export function buildModel(
       .sort(byName)
       .map(([, group]) => group),
     descriptions: roleTable.descriptions.concat(permissionTable.descriptions).sort(byName),
-    ...(assigns && { assigns: assigns.map(packed) }),
-  };
-  return RespoModel.fromJSON({ ...data, checksum: checksumOf(data) });
+    ...(assigns && { assigns: assigns.map(withoutCustom) }),
+    ...(custom && {
+      custom: [packedSpans([...custom.keys()]), packed(Bitmap.of(assigners, roles.length))],
+    }),
+  });
+  return RespoModel.fromJSON(data);
 }
 
 interface Sets {

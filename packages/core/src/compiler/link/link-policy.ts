@@ -1,4 +1,5 @@
 import type { Span } from '../bitmap.js';
+import { checkReservedNames } from './custom-roles.js';
 import { PermissionTable } from './names/permission-table.js';
 import { quote } from '../printable.js';
 import type { WrittenPolicy } from './read-policy.js';
@@ -31,6 +32,8 @@ export interface LinkedPolicy {
   readonly roleTable: RoleTable;
   readonly roles: readonly LinkedRole[];
   readonly principles: ReadonlyMap<number, readonly Span[]>;
+  /** The most that a custom role may have, if the policy has `custom_roles`. */
+  readonly custom: ReadonlyMap<Span, Text> | undefined;
   readonly constraints: readonly ReadonlyMap<number, Text>[];
   readonly tests: readonly LinkedTest[];
   readonly testsAssigns: boolean;
@@ -39,7 +42,8 @@ export interface LinkedPolicy {
 /** Checks each name in a policy, and finds what it stands for. */
 export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy {
   const permissionTable = new PermissionTable(policy.permissions ?? [], report);
-  const roleTable = new RoleTable(policy.roles ?? [], report);
+  const roleTable = new RoleTable(policy.roles ?? [], report, policy.custom !== undefined);
+  if (policy.custom) checkReservedNames(policy, report);
   roleTable.checkApartFrom(permissionTable.origins);
   const toRole = (name: Text): number | undefined => roleTable.one(name);
   const toSpan = (name: Text): Span | undefined => permissionTable.span(name);
@@ -110,6 +114,7 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
     else roles[index] = { name: name!, includes, grants, assigns, whole: isWhole };
   }
 
+  const custom = policy.custom && link(policy.custom, toSpan, 'error');
   const constraints = policy.constraints.map((group) => link(group, toRole, 'error'));
 
   const tests = policy.tests.flatMap((test) => {
@@ -126,5 +131,14 @@ export function linkPolicy(policy: WrittenPolicy, report: Report): LinkedPolicy 
     permissionTable.reportMissing((name) => roleTable.indexOf(name) !== undefined);
   if (policy.roles) roleTable.reportMissing((name) => permissionTable.origins.has(name));
   const { testsAssigns } = policy;
-  return { permissionTable, roleTable, roles, principles, constraints, tests, testsAssigns };
+  return {
+    permissionTable,
+    roleTable,
+    roles,
+    principles,
+    custom,
+    constraints,
+    tests,
+    testsAssigns,
+  };
 }

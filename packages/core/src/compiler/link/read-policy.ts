@@ -8,7 +8,7 @@ import { isNothing, isText, type Node, type Text } from '../tree.js';
 export const SHAPES = {
   policy: {
     noun: 'a policy',
-    keys: ['permissions', 'principles', 'roles', 'constraints', 'tests'],
+    keys: ['permissions', 'principles', 'roles', 'custom_roles', 'constraints', 'tests'],
     required: ['permissions', 'roles'],
     ignored: /^(x-|\$schema$)/,
   },
@@ -19,6 +19,7 @@ export const SHAPES = {
     keys: ['name', 'description', 'include', 'permissions', 'assigns', 'renamed_from'],
     required: ['name'],
   },
+  customRoles: { noun: '"custom_roles"', keys: ['permissions'], required: ['permissions'] },
   constraint: { noun: 'a constraint', keys: ['exclusive'], required: ['exclusive'] },
   test: {
     noun: 'a test',
@@ -53,6 +54,8 @@ export interface WrittenPolicy {
   readonly permissions: readonly Declaration[] | undefined;
   readonly roles: readonly WrittenRole[] | undefined;
   readonly principles: Part & { readonly list: readonly { when?: Text; then: readonly Text[] }[] };
+  /** The permissions under `custom_roles`, if the policy has that section. */
+  readonly custom: readonly Text[] | undefined;
   readonly constraints: readonly (readonly Text[])[];
   readonly tests: readonly (Part & Record<TestKey, readonly Text[]>)[];
   /** Whether a test has `can_assign` or `cannot_assign`, even an empty one. */
@@ -116,6 +119,9 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     }),
   }));
 
+  const bound = sections.custom_roles && reader.fields(sections.custom_roles, SHAPES.customRoles);
+  const custom = bound && names('permission', bound.permissions, 'permissions');
+
   const constraints = reader.items(sections.constraints, 'constraints').map((node) => {
     const { group, whole } = part(() => ({
       group: reader.names(reader.fields(node, SHAPES.constraint).exclusive, 'exclusive'),
@@ -158,5 +164,5 @@ export function readPolicy(root: Node, report: Report): WrittenPolicy {
     const message = `This could be no ${kind}, or the ${kind} named "${node.text}". Write [] or ["${node.text}"].`;
     report.error('wrong-type', node, message);
   }
-  return { permissions, roles, principles, constraints, tests, testsAssigns };
+  return { permissions, roles, principles, custom, constraints, tests, testsAssigns };
 }

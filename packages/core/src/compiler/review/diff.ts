@@ -1,7 +1,10 @@
+import type { Lookup } from '../../lookup.js';
+import type { ModelData } from '../../model-data.js';
 import { lookupOf, type RespoModel } from '../../model.js';
 import { unpack } from '../../packed-set.js';
 import { assignsComparer } from './assigns-change.js';
 import { conflictsOf } from './conflicts.js';
+import { outlineOf } from './outline.js';
 
 /** What changes for those who hold one role. Every list is sorted. */
 export interface RoleChange {
@@ -25,9 +28,16 @@ export interface RoleChange {
   lostConflicts?: string[];
 }
 
-/** Who gains and loses what between two policies, sorted by role. Unchanged roles are left out. */
+/**
+ * Who gains and loses what between two policies, sorted by role. Unchanged roles are left out. The role
+ * `custom:*` stands for the most that a custom role may have.
+ */
 export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
-  const [old, now] = [lookupOf(before), lookupOf(after)];
+  return changesBetween(outlineOf(lookupOf(before)), outlineOf(lookupOf(after)));
+}
+
+function changesBetween(old: Lookup, now: Lookup): RoleChange[] {
+  const [before, after] = [old.data, now.data];
   const same = (key: 'roles' | 'permissions'): boolean => before[key].join() === after[key].join();
   const [sameRoles, samePermissions] = [same('roles'), same('permissions')];
   const [oldSets, newSets] = [old, now].map(({ data }) => ({
@@ -61,8 +71,8 @@ export function diff(before: RespoModel, after: RespoModel): RoleChange[] {
       now.data.assigns?.[is ?? -1] ?? '',
     );
     const [gainedConflicts, lostConflicts] = compare(...sets('conflicts', sameRoles), rolesNow);
-    const ifAny = (key: keyof RoleChange, roles: number[], model: RespoModel): object =>
-      roles.length > 0 ? { [key]: roles.map((role) => model.roles[role]!) } : {};
+    const ifAny = (key: keyof RoleChange, roles: number[], data: ModelData): object =>
+      roles.length > 0 ? { [key]: roles.map((role) => data.roles[role]!).sort() } : {};
     return {
       ...head,
       gained: gained.map((index) => after.permissions[index]!),

@@ -2,6 +2,7 @@ import { Access } from '../../access.js';
 import { RespoClient } from '../../client.js';
 import { lookupOf, type RespoModel } from '../../model.js';
 import { unpack } from '../../packed-set.js';
+import { outlineOf } from './outline.js';
 
 /** Why roles grant a permission, or that they do not. */
 export interface Explanation {
@@ -22,16 +23,17 @@ export function explain<Role extends string, Permission extends string>(
   roles: readonly NoInfer<Role>[] | NoInfer<Role> | RespoClient | Access,
   permission: NoInfer<Permission>,
 ): Explanation {
-  const lookup = lookupOf(model);
+  const own = Access.under(lookupOf(model), roles instanceof Access ? [roles] : []);
+  const lookup = outlineOf(own);
   const { data } = lookup;
   const target = lookup.permission(permission);
-  if (roles instanceof Access && !Access.join(lookup, [roles]).can(permission)) {
+  if (roles instanceof Access && !roles.can(permission)) {
     return { granted: false, path: [] };
   }
   const held =
     roles instanceof RespoClient || roles instanceof Access
-      ? lookup.resolve(roles.roles)
-      : [roles].flat().map((role) => lookup.role(role));
+      ? own.resolve(roles.roles)
+      : [roles].flat().map((role) => own.role(role));
 
   // One graph, in which the permissions are numbered after the roles.
   const first = data.roles.length;

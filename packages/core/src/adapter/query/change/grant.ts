@@ -3,7 +3,7 @@ import { RespoError } from '../../../errors.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import type { CellCheck } from '../../column/check.js';
 import { checkedMerge, merge } from '../../column/merge.js';
-import { namesWithRole } from '../conditions.js';
+import { namesToRevoke, namesWithRole } from '../conditions.js';
 import { PAGE_SIZE, pagesOf, readPage } from '../rows/pages.js';
 import { inTurn } from '../rows/queue.js';
 import { rewrite, rewriteAll, type Rewriter, type Selected } from '../rows/rewrite.js';
@@ -22,7 +22,8 @@ export async function grantOrRevoke(
   const isGrant = action === 'grant';
   // As in `addRole` and `removeRole`: a former name will do to take a role away, and not to give it.
   const role = isGrant ? name : lookupOf(model).current(name);
-  const test = { names: namesWithRole([role], model, true), not: isGrant };
+  const names = isGrant ? namesWithRole([role], model, true) : namesToRevoke(role, model);
+  const test = { names, not: isGrant };
   // A user who is restored must not get a role back.
   const among = await store.select(where, { withHidden: !isGrant || where === 'all' });
   const edit = { among, test, role, isGrant, model };

@@ -26,7 +26,7 @@ export function outcomeOf(cell: string, change: ParsedChange, model: RespoModel)
   const added = [...wanted].filter((role) => !held.has(role) && lookup.isRole(role));
   const removed = [...held].filter((role) =>
     change.isSet
-      ? !wanted.has(role) && (change.setsUnknown || lookup.isRole(role))
+      ? !wanted.has(role) && (change.setsUnknown || lookup.isRole(role) || lookup.isCustom(role))
       : unwanted.has(role),
   );
   const edits = [
@@ -53,6 +53,11 @@ export function judge(
 ): void {
   const lookup = lookupOf(model);
   const held = currentNames(before, model);
+  if (before.some((name) => lookup.isUnjudged(name))) {
+    const message =
+      'The row has a custom role, which this model cannot judge. Use one from withCustomRoles.';
+    throw new RespoError('ERR_RESPO_USAGE', message);
+  }
   const unwanted = currentNames(change.remove, model);
   // As in `removeRole` and `addRole`: a former name will do to take a role away, and not to give it.
   for (const name of unwanted) if (!held.has(name)) lookup.checkRequested(name, actor);

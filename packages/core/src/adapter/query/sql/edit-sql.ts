@@ -1,6 +1,7 @@
+import { conflictsWith } from '../../../conflicts.js';
 import { RespoError, type RespoErrorCode } from '../../../errors.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
-import { namesOf } from '../conditions.js';
+import { namesOf, namesToRevoke } from '../conditions.js';
 import { raise, wasRaised } from './raise.js';
 import {
   holdsAny,
@@ -25,7 +26,8 @@ export function withRole(role: string, model: RespoModel, declared: RespoModel =
   const index = lookup.role(role);
   const held = namesOf(lookup, (other) => other === index);
   const rivals = [...new Set([lookup, lookupOf(declared)])].flatMap((each) => {
-    const conflictOf = each.conflictsWith([each.role(each.current(role))]);
+    if (each.isCustom(role)) return [];
+    const conflictOf = conflictsWith(each, [each.role(each.current(role))]);
     return namesOf(each, (other) => conflictOf(other) !== undefined);
   });
   return (dialect, column) => {
@@ -53,10 +55,7 @@ export function withRole(role: string, model: RespoModel, declared: RespoModel =
 
 /** SQL for the cell without a role and its former names, as by `removeRole`. */
 export function withoutRole(role: string, model: RespoModel): Sql {
-  const lookup = lookupOf(model);
-  // A misspelt revocation must not pass for a finished one.
-  const index = lookup.role(lookup.current(role));
-  return without(namesOf(lookup, (held) => held === index));
+  return without(namesToRevoke(role, model));
 }
 
 /** Rethrows what a statement failed with, as a refusal if it was `withRole` that failed it. */

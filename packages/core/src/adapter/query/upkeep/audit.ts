@@ -1,4 +1,5 @@
 import { splitCell } from '../../../cell.js';
+import { hasConflict } from '../../../conflicts.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
 import type { Target } from '../target.js';
 import { addTo, count, sortedRecord, type Tally } from './groups.js';
@@ -17,6 +18,8 @@ export interface RoleAudit {
   untidy: number;
   /** How many rows break a constraint. */
   conflicts: number;
+  /** How many rows have the name of a custom role. Present if the policy has `custom_roles`. */
+  custom?: number;
 }
 
 /** An audit with its unknown names in a `Map`, which takes far less memory if every row has its own. */
@@ -36,17 +39,19 @@ export function auditTally(model: RespoModel): Tally<Findings> {
   const roles = new Map<string, number>();
   const unknown = new Map<string, number>();
   const renamed = new Map<string, number>();
-  const found = { rows: 0, untidy: 0, conflicts: 0 };
+  const found = { rows: 0, untidy: 0, conflicts: 0, custom: 0 };
   return {
     add(cell, rows) {
       const names = splitCell(cell);
-      for (const name of names) {
+      const own = names.filter((name) => !lookup.isCustom(name));
+      if (own.length < names.length) found.custom += rows;
+      for (const name of own) {
         const others = lookup.stored(name) === undefined ? unknown : renamed;
         addTo(lookup.isRole(name) ? roles : others, name, rows);
       }
       found.rows += rows;
       if (cell !== names.join()) found.untidy += rows;
-      if (lookup.hasConflict(lookup.resolve(names))) found.conflicts += rows;
+      if (hasConflict(lookup, lookup.resolve(own))) found.conflicts += rows;
     },
     result: () => ({
       rows: found.rows,
@@ -55,6 +60,7 @@ export function auditTally(model: RespoModel): Tally<Findings> {
       renamed: sortedRecord(renamed),
       untidy: found.untidy,
       conflicts: found.conflicts,
+      ...(lookup.data.custom && { custom: found.custom }),
     }),
   };
 }

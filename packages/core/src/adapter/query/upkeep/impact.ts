@@ -1,7 +1,7 @@
 import { splitCell } from '../../../cell.js';
+import { hasConflict } from '../../../conflicts.js';
 import type { Lookup } from '../../../lookup.js';
 import { lookupOf, type RespoModel } from '../../../model.js';
-import { unpack } from '../../../packed-set.js';
 import { addTo, sortedRecord, type Tally } from './groups.js';
 
 /** What a change of policy does to the rows of a table, each judged on all its roles together. */
@@ -15,6 +15,8 @@ export interface Impact {
   lost: Record<string, number>;
   /** How many rows break a constraint afterwards, and did not before. */
   conflicts: number;
+  /** How many rows have a custom role, whose gains and losses are not counted. Present if either policy has `custom_roles`. */
+  custom?: number;
 }
 
 /** The counting behind `respo diff --table`. */
@@ -29,19 +31,19 @@ export function impactTally(before: RespoModel, after: RespoModel): Tally<Impact
     known.set(name, { was, is, gains: gained.of(is, was), losses: lost.of(was, is) });
     return known.get(name);
   };
-  const found = { rows: 0, affected: 0, conflicts: 0 };
+  const found = { rows: 0, affected: 0, conflicts: 0, custom: 0 };
   return {
     add(cell, rows) {
-      const changes = splitCell(cell)
-        .map(changeOf)
-        .filter((each) => each !== undefined);
+      const names = splitCell(cell);
+      if (names.some((name) => old.isCustom(name) || now.isCustom(name))) found.custom += rows;
+      const changes = names.map(changeOf).filter((each) => each !== undefined);
       const had = changes.map(({ was }) => was).filter((role) => role !== undefined);
       const has = changes.map(({ is }) => is).filter((role) => role !== undefined);
       const gains = changes.flatMap((change) => change.gains);
       const losses = changes.flatMap((change) => change.losses);
       found.rows += rows;
       if (gained.add(gains, had, rows) + lost.add(losses, has, rows) > 0) found.affected += rows;
-      if (now.hasConflict(has) && !old.hasConflict(had)) found.conflicts += rows;
+      if (hasConflict(now, has) && !hasConflict(old, had)) found.conflicts += rows;
     },
     result: () => ({
       rows: found.rows,
@@ -49,6 +51,7 @@ export function impactTally(before: RespoModel, after: RespoModel): Tally<Impact
       gained: gained.result(),
       lost: lost.result(),
       conflicts: found.conflicts,
+      ...((old.data.custom ?? now.data.custom) && { custom: found.custom }),
     }),
   };
 }
@@ -79,7 +82,7 @@ class Surplus {
   /** What our `role` grants, and its `counterpart` in the other policy does not. */
   of(role: number | undefined, counterpart: number | undefined): number[] {
     const others = counterpart === undefined ? [] : [counterpart];
-    const granted = role === undefined ? [] : unpack(this.ours.data.grants[role]!);
+    const granted = role === undefined ? [] : this.ours.grantsOf(role);
     return granted.filter((permission) => !this.#grants(others, permission));
   }
 

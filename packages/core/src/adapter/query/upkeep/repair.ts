@@ -27,9 +27,11 @@ export async function repair(
   const lookup = lookupOf(model);
   const among = await store.select('all', { withHidden: true });
   const check = await store.withCapacity(declared);
+  const stays = (name: string): boolean =>
+    dropUnknown !== true || lookup.isRole(name) || lookup.isCustom(name);
   const repaired = (cell: string): string => {
     const names = new Set(splitCell(cell).map((name) => lookup.current(name)));
-    const result = [...names].filter((name) => dropUnknown !== true || lookup.isRole(name)).join();
+    const result = [...names].filter(stays).join();
     if (result !== cell) check(cell, result);
     return result;
   };

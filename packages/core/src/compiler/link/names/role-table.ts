@@ -1,4 +1,4 @@
-import { CLASSIC_ROLE } from '../../../names.js';
+import { ANY_CUSTOM, CLASSIC_ROLE } from '../../../names.js';
 import type { Span } from '../../bitmap.js';
 import { isDeniedName } from '../../denial.js';
 import { Namespace } from './namespace.js';
@@ -11,6 +11,8 @@ const KEEP_ROWS = 'If rows hold a name that you give up, list it under "renamed_
 /** A policy's roles, numbered in sorted order, and their former names. */
 export class RoleTable {
   readonly names: readonly string[];
+  /** What `assigns` can list: those names and, in a policy with `custom_roles`, one more for all custom roles. */
+  readonly assignable: readonly string[];
   readonly descriptions: [name: string, text: string][] = [];
   readonly formerNames = new Map<string, { role: number; at: Text }>();
   readonly #namespace: Namespace;
@@ -20,15 +22,17 @@ export class RoleTable {
   constructor(
     roles: readonly WrittenRole[],
     private readonly report: Report,
+    hasCustom: boolean,
   ) {
     this.#namespace = new Namespace('role', report);
     const good = roles.filter(({ name }) => name && this.#namespace.declare(name));
     this.#namespace.checkConstants(this.#namespace.declared, `Rename one. ${KEEP_ROWS}`);
     this.names = [...this.#namespace.declared.keys()].sort();
     this.#indexes = new Map(this.names.map((name, index) => [name, index]));
+    this.assignable = hasCustom ? [...this.names, ANY_CUSTOM] : this.names;
     this.#spans = new Map([
-      ...this.names.map((name, start) => [name, { start, end: start + 1 }] as const),
-      ['*', { start: 0, end: this.names.length }],
+      ...this.assignable.map((name, start) => [name, { start, end: start + 1 }] as const),
+      ['*', { start: 0, end: this.assignable.length }],
     ]);
     for (const { name, description, formerNames } of good) {
       if (description) this.descriptions.push([name!.text, description]);
@@ -74,6 +78,8 @@ export class RoleTable {
     this.#namespace.reportMissing(
       () => this.names,
       (name) => {
+        if (name === ANY_CUSTOM)
+          return ' It stands only under "assigns", in a policy with "custom_roles".';
         const former = this.formerNames.get(name);
         if (former) return ` It is a former name: write "${this.names[former.role]}".`;
         return isPermission(name)
