@@ -35,8 +35,7 @@ export function roleRoutes(app: FastifyInstance) {
 
   app.delete('/orgs/:orgId/roles/:id', { preHandler: manager }, async (request, reply) => {
     const { orgId, id } = idsOf(request);
-    const assignable: readonly string[] = accessOf(request, org).assignable();
-    if (!assignable.includes(`custom:${id}`)) return reply.code(403).send();
+    if (!accessOf(request, org).canAssign(`custom:${id}`)) return reply.code(403).send();
     await db.delete(customRoles).where(role(orgId, id));
     // Its name grants nothing from here on. This only tidies up.
     return { holders: await members.revokeRole(inOrg(orgId), `custom:${id}`) };

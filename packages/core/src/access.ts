@@ -130,10 +130,9 @@ export class Access<Role extends string = string, Permission extends string = st
   }
 
   /** Whether it may give a role and take it away, by the policy's `assigns`. A custom role must be within its reach. */
-  canAssign(role: Role): boolean {
+  canAssign(role: Role | `custom:${string}`): boolean {
     const self = Access.#real(this);
-    const index = self.#lookup.role(role, self);
-    return !self.#left && self.#lookup.assigns(self.#cell, index);
+    return self.#lookup.assignsNamed(self.#cell, role, self) && !self.#left;
   }
 
   /** All the roles that it can assign, sorted: the options of a form. */

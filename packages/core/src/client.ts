@@ -140,8 +140,7 @@ export class RespoClient {
 
   /** Whether any held role may give a role and take it away, by the policy's `assigns`. */
   canAssign<Role extends string>(role: NoInfer<Role>, model: RespoModel<Role>): boolean {
-    const lookup = lookupOf(model);
-    return lookup.assigns(RespoClient.#read(this), lookup.role(role));
+    return lookupOf(model).assignsNamed(RespoClient.#read(this), role);
   }
 
   /** All the roles that the held ones can assign, sorted: the options of a form. */

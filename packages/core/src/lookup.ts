@@ -165,6 +165,13 @@ export class Lookup {
     return this.#bits.inCell(cell, this.#bits.assignBit(role));
   }
 
+  /** The same by name. That of a custom role is data, so an unknown one is no fault of the program. */
+  assignsNamed(cell: ParsedCell, name: string, actor?: Actor): boolean {
+    return (
+      (this.isRole(name) || !this.isCustom(name)) && this.assigns(cell, this.role(name, actor))
+    );
+  }
+
   assignsAny(cell: ParsedCell): boolean {
     return this.data.roles.some((_, role) => this.assigns(cell, role));
   }

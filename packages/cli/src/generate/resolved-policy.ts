@@ -135,7 +135,8 @@ function write(
         assigns(role),
       ].join(''),
     ) &&
-    (!data.custom || add(`\ncustom_roles:\n${list('permissions', granted(data.custom[0]))}`)) &&
+    (!data.custom ||
+      add(`\ncustom_roles:\n  permissions: [${granted(data.custom[0]).join(', ')}]\n`)) &&
     (data.exclusive.length === 0 ||
       section(
         'constraints',

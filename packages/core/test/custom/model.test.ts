@@ -145,6 +145,10 @@ describe('an actor, with custom roles', () => {
       true,
     ]);
     expect(model.access('owner').canChange('member,custom:1')).to.equal(false);
+    expect([owner.canAssign('custom:2'), model.access('owner').canAssign('custom:1')]).to.eql([
+      false,
+      false,
+    ]);
     expect(owner.canChange('custom:deleted')).to.equal(true);
     expect(statusOf(() => RespoClient.of(['custom:b-2'], orgModel, { by: admin }))).to.equal(
       '403 NOT_ALLOWED',
@@ -152,7 +156,7 @@ describe('an actor, with custom roles', () => {
     expect(RespoClient.of(['custom:1'], orgModel, { by: model.access('admin') }).roles).to.eql([
       'custom:1',
     ]);
-    expect(refusal('UNKNOWN_ROLE', () => owner.canAssign('custom:2'))).to.equal(
+    expect(refusal('UNKNOWN_ROLE', () => orgModel.permissionsOf('custom:2'))).to.equal(
       'Unknown role "custom:2".',
     );
   });
