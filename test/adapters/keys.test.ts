@@ -23,6 +23,7 @@ const KEYS = {
   },
   'a float': { postgres: 'real', mysql: 'float', value: (index) => `${1 + index / 2 ** 22}` },
   'a double': { ...same('double precision'), value: (index) => `${0.1 + index / 2 ** 55}e0` },
+  'a tiny double': { mysql: 'double', value: (index) => `${index + 1}e-40` },
   'a time in microseconds': {
     postgres: 'timestamptz',
     mysql: 'datetime(6)',

@@ -58,6 +58,9 @@ describeAllApps('auditRoles and repairRoles', (app) => {
     await seed();
     await refuses(app.legacy.repair(model, { dryrun: true }), 'USAGE', /Did you mean "dryRun"/);
     await refuses(app.legacy.repair(model, { where: { id: 1 } }), 'USAGE', /whole table/);
+    for (const options of [{ by: 'r1' }, { byRow: undefined }, { keep: {} }])
+      await refuses(app.legacy.repair(model, options), 'USAGE', /Use changeRoles/);
+    await refuses(app.legacy.repair(model, { byrow: {} }), 'USAGE', /no option "byrow"\.$/);
     expect(await app.legacy.repair(model, { dryRun: true, requestId: 7 })).to.equal(4);
     expect(await app.cells('legacy')).to.eql(CELLS);
   });

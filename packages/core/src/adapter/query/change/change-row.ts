@@ -3,7 +3,7 @@ import { RespoError } from '../../../errors.js';
 import { actorOf } from '../../../model.js';
 import { namesWithRole } from '../conditions.js';
 import { inTurn } from '../rows/queue.js';
-import { refuseIfStalled } from '../rows/stalled.js';
+import { MAX_STALLS, refuseUnwritable } from '../rows/stalled.js';
 import type { Search, Selection, Store } from '../rows/store.js';
 import type { Target } from '../target.js';
 import {
@@ -96,7 +96,7 @@ async function run(store: Store, found: Whereabouts, request: Request): Outcome 
     await store.write({ purpose: 'bulk', among, keys: [], rewrites: new Map([['', '']]) });
   }
 
-  for (let stalls = 0, last = ''; ; refuseIfStalled(stalls)) {
+  for (let stalls = 0, last = ''; stalls < MAX_STALLS;) {
     const wasInTransaction = store.isInTransaction;
     const judged = await readJudgedRows(store, found);
     const outcome = await decide(store, judged, found, request);
@@ -114,6 +114,7 @@ async function run(store: Store, found: Whereabouts, request: Request): Outcome 
     stalls = seen === last ? stalls + 1 : 0;
     last = seen;
   }
+  return refuseUnwritable();
 }
 
 /** What the change comes to on these rows. Throws if it is refused. */

@@ -41,14 +41,14 @@ export async function* pagesOf(
   search: Search,
   limit = PAGE_SIZE,
 ): AsyncGenerator<{ rows: KeyedCell[]; page: Page }> {
-  for (let page = { ...search, limit }; ;) {
+  let page: Page | undefined = { ...search, limit };
+  while (page) {
     const rows = await readPage(store, page);
     // The last row of a full page only shows how the next one begins.
     const next = rows.length === limit ? rows.pop() : undefined;
     if (next && !search.among?.isJoined && idOf(next) === idOf(rows.at(-1)!)) refuseSharedKey();
     yield { rows: withoutRepeats(rows, search), page };
-    if (!next) return;
-    page = { ...page, after: rows.at(-1)!.key };
+    page = next && { ...page, after: rows.at(-1)!.key };
   }
 }
 

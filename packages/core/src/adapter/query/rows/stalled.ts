@@ -1,7 +1,7 @@
 import { RespoError } from '../../../errors.js';
 
 /** A write may miss a cell that looks unchanged because others changed it and changed it back. */
-const MAX_STALLS = 50;
+export const MAX_STALLS = 50;
 
 /** Ends a retry loop in which nobody else wins, and yet the database does not write. */
 export function refuseIfStalled(stalls: number): void {

@@ -75,6 +75,7 @@ function inPostgres(sql: string): Form {
 function inMysql(sql: string, type: string): Form {
   const text = `CONCAT(${sql})`;
   const asText = (value: string): string => textLiteral('mysql', value);
+  // The server printed it from a number, unless the column has been altered since we asked for its type.
   const asNumber = (value: string): string => (/^[\d.e+-]+$/.test(value) ? value : asText(value));
   if (/^(\w*int|decimal|year)\b/.test(type)) return { text, literal: asNumber };
   if (/^bit\b/.test(type)) return { text: `CONCAT(${sql} + 0)`, literal: asNumber };

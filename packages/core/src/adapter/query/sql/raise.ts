@@ -15,7 +15,7 @@ export function raise(dialect: Dialect, mark: string, column: string): string {
 
 /** Whether `raise` caused an error. Only the innermost counts: the message of an ORM's own may quote the SQL. */
 export function wasRaised(error: unknown, mark: string): boolean {
-  const fields = (error ?? {}) as Record<string, unknown>;
+  const fields = Object(error) as Record<string, unknown>;
   // In Drizzle, TypeORM and Sequelize.
   const inner = fields.cause ?? fields.driverError ?? fields.parent;
   return inner
