@@ -80,8 +80,13 @@ export default defineConfig(
   // Imports point one way: service -> http, typeorm; cli, typeorm, sequelize, drizzle, http -> core.
   forbid(
     ['packages/core/src/*.ts'],
-    'The model and the client import only each other: no package, no Node, no subfolder.',
-    '^(?!\\./[^/]+$)',
+    'The model and the client import only each other: no package, no Node, no compiler and no kit.',
+    '^(?!\\./((custom|sets)/)?[^/]+$)',
+  ),
+  forbid(
+    ['packages/core/src/{custom,sets}/*.ts'],
+    'These are part of the model, and import no more than it does.',
+    '^(?!\\.\\.?/(sets/)?[^/]+$)',
   ),
   forbid(
     ['packages/core/src/adapter/**'],

@@ -1,7 +1,8 @@
-import { BitSet } from './bit-rows.js';
+import { BitSet } from './sets/bit-rows.js';
 import { brand } from './brand.js';
 import { cellOf, splitCell, type Roles } from './cell.js';
 import { checkCustomRole, grantable } from './custom/define.js';
+import { withCustom } from './custom/lookup.js';
 import { areSame, type CustomRoleRow } from './custom/rows.js';
 import { RespoError, show } from './errors.js';
 import type { Lookup } from './lookup.js';
@@ -49,7 +50,7 @@ export class Access<Role extends string = string, Permission extends string = st
           'This access was made by a model of another policy.',
         );
       }
-      if (customRoles && !found.customRoles) found = lookup.with(customRoles);
+      if (customRoles && !found.customRoles) found = withCustom(lookup, customRoles);
       else if (customRoles && !areSame(customRoles, found.customRoles!)) {
         throw new RespoError(
           'ERR_RESPO_USAGE',

@@ -2,11 +2,12 @@ import { conflictsWith } from './conflicts.js';
 import type { CustomRole } from './custom/rows.js';
 import { RespoError, show } from './errors.js';
 import type { ModelData } from './model-data.js';
+import { CUSTOM_NAME } from './names.js';
 import { nearestName } from './nearest-name.js';
-import { unpack, type PackedSet } from './packed-set.js';
+import { unpack, type PackedSet } from './sets/packed-set.js';
 import type { ParsedCell } from './parsed-cell.js';
-import { RoleBits } from './role-bits.js';
-import { countBefore, spanOf } from './sorted-names.js';
+import { RoleBits } from './sets/role-bits.js';
+import { countBefore, spanOf } from './sets/sorted-names.js';
 
 const UNKNOWN = {
   role: 'ERR_RESPO_UNKNOWN_ROLE',
@@ -54,19 +55,14 @@ export class Lookup {
     >;
   }
 
-  /** The same policy, with these custom roles. */
-  with(_customRoles: readonly CustomRole[]): Lookup {
-    return refuseCustomRoles();
-  }
-
   /** The name of each role, by its index. */
   get roleNames(): readonly string[] {
     return this.data.roles;
   }
 
   /** Whether a name is that of a custom role, known or not. */
-  isCustom(_name: unknown): boolean {
-    return false;
+  isCustom(name: unknown): boolean {
+    return this.data.custom !== undefined && typeof name === 'string' && CUSTOM_NAME.test(name);
   }
 
   /** Whether a name is that of a custom role, and it is not known which of those there are. */
@@ -231,11 +227,4 @@ export class Lookup {
       : `Unknown ${noun} ${show(name)}.${nearest ? ` Did you mean "${nearest}"?` : ''}`;
     return new RespoError(UNKNOWN[noun], message, { status });
   }
-}
-
-/** Throws for a use of custom roles under a policy that has none. */
-export function refuseCustomRoles(): never {
-  const message =
-    'The policy has no "custom_roles", which says the most that a custom role may have.';
-  throw new RespoError('ERR_RESPO_USAGE', message);
 }

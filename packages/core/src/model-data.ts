@@ -1,7 +1,7 @@
 import type { CustomRole } from './custom/rows.js';
 import { RespoError } from './errors.js';
 import { CLASSIC_ROLE, CUSTOM_NAME, ROLE_NAME } from './names.js';
-import type { PackedSet } from './packed-set.js';
+import type { PackedSet } from './sets/packed-set.js';
 
 /**
  * The compiled model. Users store it, so a change here needs a new format number and a

@@ -1,7 +1,7 @@
 import { Access } from './access.js';
 import { brand } from './brand.js';
 import { cellOf, type Roles } from './cell.js';
-import { CustomLookup } from './custom/lookup.js';
+import { CustomLookup, withCustom } from './custom/lookup.js';
 import { readCustomRoles, type CustomRoleRow } from './custom/rows.js';
 import { RespoError, show } from './errors.js';
 import { Lookup } from './lookup.js';
@@ -66,7 +66,10 @@ export class RespoModel<Role extends string = string, Permission extends string 
     this.#lookup = lookup;
     let roles: readonly string[] | undefined;
     // With custom roles that takes time for the policy, and most requests never ask.
-    const get = (): readonly string[] => (roles ??= Object.freeze(lookup.roleNames.toSorted()));
+    const get = (): readonly string[] => {
+      roles ??= Object.freeze(lookup.roleNames.toSorted());
+      return roles;
+    };
     Object.defineProperty(this, 'roles', {
       enumerable: true,
       ...(lookup.customRoles ? { get } : { value: Object.freeze(lookup.data.roles) }),
@@ -114,7 +117,7 @@ export class RespoModel<Role extends string = string, Permission extends string 
   withCustomRoles(
     rows: readonly CustomRoleRow[],
   ): RespoModel<Role | `custom:${string}`, Permission> {
-    return new RespoModel(this.#lookup.with(readCustomRoles(rows)));
+    return new RespoModel(withCustom(this.#lookup, readCustomRoles(rows)));
   }
 
   /** Whether `name` is a role. A former name is not. */

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { pack, unpack } from '../dist/cjs/packed-set.js';
+import { pack, unpack } from '../dist/cjs/sets/packed-set.js';
 
 const run = (byte, length) => Array(length).fill(byte);
 const bytesOf = (bitmap) => [...Buffer.from(pack(Uint8Array.from(bitmap)), 'base64')];

@@ -3,7 +3,7 @@ import { definePolicy } from '@respo/core/compiler';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { naiveModel } from '../../../test/support/random-policy';
-import { unpack } from '../dist/cjs/packed-set.js';
+import { unpack } from '../dist/cjs/sets/packed-set.js';
 
 const numbered = (count, prefix) => Array.from({ length: count }, (_, index) => prefix + index);
 const ROLES = numbered(40, 'role_');

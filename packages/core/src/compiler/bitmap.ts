@@ -1,4 +1,4 @@
-import { pack, type PackedSet } from '../packed-set.js';
+import { pack, type PackedSet } from '../sets/packed-set.js';
 
 /** What a name in a list stands for: the indexes from `start` up to `end`. A wildcard is several. */
 export interface Span {

@@ -1,5 +1,5 @@
 import type { ModelData } from '../model-data.js';
-import { unpack, type PackedSet } from '../packed-set.js';
+import { unpack, type PackedSet } from '../sets/packed-set.js';
 
 /** What a policy says of custom roles. All the models that `withCustomRoles` makes of it share this. */
 export class Bound {

@@ -1,8 +1,8 @@
 // What an actor may put into a custom role. `cell` has the actor's roles, and is absent if the actor is limited by scopes.
 import { RespoError, show } from '../errors.js';
-import { refuseCustomRoles, type Lookup } from '../lookup.js';
+import type { Lookup } from '../lookup.js';
 import type { ParsedCell } from '../parsed-cell.js';
-import { CustomLookup } from './lookup.js';
+import { CustomLookup, requireCustom } from './lookup.js';
 import { customName } from './rows.js';
 
 /** `Access.grantable`. */
@@ -18,12 +18,12 @@ export function grantable(lookup: Lookup, cell: ParsedCell | undefined): string[
 
 /** `Access.checkCustomRole`. */
 export function checkCustomRole(
-  lookup: Lookup,
+  given: Lookup,
   cell: ParsedCell | undefined,
   permissions: unknown,
   options: unknown,
 ): string[] {
-  if (!(lookup instanceof CustomLookup)) return refuseCustomRoles();
+  const lookup = requireCustom(given);
   const edit = readEdit(options);
   const reaches = cell && lookup.reachOf(cell);
   if (!reaches) return forbid('The actor cannot define custom roles.');

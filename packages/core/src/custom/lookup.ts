@@ -1,8 +1,8 @@
 // One of these is made for each request, so it shares the policy's indexes, and works out a custom role only when
 // that is asked about. It leaves nothing in a cell or in those indexes, so no organisation's answer outlives it.
+import { RespoError } from '../errors.js';
 import { Lookup } from '../lookup.js';
 import type { ModelData } from '../model-data.js';
-import { CUSTOM_NAME } from '../names.js';
 import type { ParsedCell } from '../parsed-cell.js';
 import { Bound } from './bound.js';
 import type { CustomRole } from './rows.js';
@@ -26,16 +26,8 @@ export class CustomLookup extends Lookup {
     this.#indexes = new Map(customRoles?.map(([name], at) => [name, this.#first + at]));
   }
 
-  override with(customRoles: readonly CustomRole[]): Lookup {
-    return new CustomLookup(this.data, customRoles, this);
-  }
-
   override get roleNames(): readonly string[] {
     return [...this.data.roles, ...(this.#indexes.keys() as Iterable<string>)];
-  }
-
-  override isCustom(name: unknown): boolean {
-    return typeof name === 'string' && CUSTOM_NAME.test(name);
   }
 
   override indexOf(name: unknown): number | undefined {
@@ -114,4 +106,17 @@ export class CustomLookup extends Lookup {
       this.#granted.set(role, new Set(this.effectOf(this.listedBy(role))));
     return this.#granted.get(role)!;
   }
+}
+
+/** The same lookup. Throws unless its policy has `custom_roles`. */
+export function requireCustom(lookup: Lookup): CustomLookup {
+  if (lookup instanceof CustomLookup) return lookup;
+  const message =
+    'The policy has no "custom_roles", which says the most that a custom role may have.';
+  throw new RespoError('ERR_RESPO_USAGE', message);
+}
+
+/** The policy of `lookup`, with these custom roles in place of any that it had. */
+export function withCustom(lookup: Lookup, roles: readonly CustomRole[]): Lookup {
+  return new CustomLookup(lookup.data, roles, requireCustom(lookup));
 }

@@ -1,5 +1,5 @@
 import { lookupOf, type RespoModel } from '../../model.js';
-import { unpack, type PackedSet } from '../../packed-set.js';
+import { unpack, type PackedSet } from '../../sets/packed-set.js';
 import { Bitmap } from '../bitmap.js';
 import { LIMITS } from '../limits.js';
 import type { Report } from '../report.js';

@@ -1,6 +1,6 @@
 import { sealed } from '../../model-data.js';
 import { RespoModel } from '../../model.js';
-import type { PackedSet } from '../../packed-set.js';
+import type { PackedSet } from '../../sets/packed-set.js';
 import { Bitmap, type Span } from '../bitmap.js';
 import { LIMITS } from '../limits.js';
 import type { LinkedPolicy } from './link-policy.js';

@@ -1,5 +1,5 @@
 import type { ModelData } from '../../model-data.js';
-import { unpack, type PackedSet } from '../../packed-set.js';
+import { unpack, type PackedSet } from '../../sets/packed-set.js';
 import { Bitmap } from '../bitmap.js';
 
 /** Who assigns whom in a model, for what lists or draws it. Roles are indexes. */

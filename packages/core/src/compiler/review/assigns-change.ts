@@ -1,4 +1,4 @@
-import { unpack, type PackedSet } from '../../packed-set.js';
+import { unpack, type PackedSet } from '../../sets/packed-set.js';
 import { Bitmap } from '../bitmap.js';
 
 type GainsAndLosses = [gained: number[], lost: number[]];

@@ -1,5 +1,5 @@
 import type { ModelData } from '../../model-data.js';
-import { unpack, type PackedSet } from '../../packed-set.js';
+import { unpack, type PackedSet } from '../../sets/packed-set.js';
 import { Bitmap } from '../bitmap.js';
 
 /** For each role, the roles that nobody may hold beside it, whether a constraint names them or what they include. */

@@ -1,7 +1,7 @@
 import type { Lookup } from '../../lookup.js';
 import type { ModelData } from '../../model-data.js';
 import { lookupOf, type RespoModel } from '../../model.js';
-import { unpack } from '../../packed-set.js';
+import { unpack } from '../../sets/packed-set.js';
 import { assignsComparer } from './assigns-change.js';
 import { conflictsOf } from './conflicts.js';
 import { outlineOf } from './outline.js';

@@ -1,7 +1,7 @@
 import { Access } from '../../access.js';
 import { RespoClient } from '../../client.js';
 import { lookupOf, type RespoModel } from '../../model.js';
-import { unpack } from '../../packed-set.js';
+import { unpack } from '../../sets/packed-set.js';
 import { outlineOf } from './outline.js';
 
 /** Why roles grant a permission, or that they do not. */

@@ -3,7 +3,7 @@ import { Lookup } from '../../lookup.js';
 import type { ModelData } from '../../model-data.js';
 import { lookupOf, RespoModel } from '../../model.js';
 import { ANY_CUSTOM } from '../../names.js';
-import { unpack, type PackedSet } from '../../packed-set.js';
+import { unpack, type PackedSet } from '../../sets/packed-set.js';
 import { Bitmap } from '../bitmap.js';
 
 const DESCRIPTION = 'Any role that a customer defines, with at most these permissions';

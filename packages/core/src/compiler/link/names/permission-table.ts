@@ -1,5 +1,5 @@
 import { CLASSIC_PERMISSION } from '../../../names.js';
-import { spanOf } from '../../../sorted-names.js';
+import { spanOf } from '../../../sets/sorted-names.js';
 import type { Span } from '../../bitmap.js';
 import type { Report } from '../../report.js';
 import type { Text } from '../../tree.js';

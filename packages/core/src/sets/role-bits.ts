@@ -6,9 +6,9 @@
 // - A parsed cell remembers the rows of its roles, for the policy that was asked last. Most cells have at
 //   most three, which stand in fields of their own. They are numbers, so a cached cell keeps no model alive.
 import { BitRows } from './bit-rows.js';
-import type { ModelData } from './model-data.js';
+import type { ModelData } from '../model-data.js';
 import { unpack } from './packed-set.js';
-import type { ParsedCell } from './parsed-cell.js';
+import type { ParsedCell } from '../parsed-cell.js';
 
 let policies = 0;
 
