@@ -43,7 +43,11 @@ describeApps(
       const other = core.alias(users, 'other');
       const sub = db.select().from(users).as('sub');
       const cte = db.$with('cte').as(db.select().from(users));
-      const admins = ({ roles }) => hasRole(roles, 'admin', model);
+      const admins = ({ roles }) =>
+        orm.and(
+          hasRole(roles, 'admin', model),
+          adapter.respoTable(db, roles, { model }).hasRole('admin'),
+        );
       const results = [
         await db.select().from(users).where(admins(users)),
         await db
@@ -91,7 +95,11 @@ describeApps(
                   })),
                 },
               };
-        const filter = (user) => hasRole(user.roles, 'admin', model);
+        const filter = ({ roles }) =>
+          orm.and(
+            hasRole(roles, 'admin', model),
+            adapter.respoTable(app.db, roles, { model }).hasRole('admin'),
+          );
         const where = VERSION === '1.0' ? { RAW: filter } : filter;
         const found = await withDb(options, (db) =>
           db.query.users.findMany({ where, with: { twin: true } }),

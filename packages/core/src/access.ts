@@ -125,7 +125,10 @@ export class Access<Role extends string = string, Permission extends string = st
   limitTo(scopes: readonly string[]): Access<Role, Permission> {
     const self = Access.#real(this);
     if (scopesIn(scopes).includes('*')) return self;
-    const named = [...new Set(scopes)].flatMap((scope) => self.#lookup.coveredBy(scope));
+    // With `flatMap`, a guard with scopes takes a tenth longer.
+    const named = [];
+    for (const scope of new Set(scopes))
+      for (const index of self.#lookup.coveredBy(scope)) named.push(index);
     const left = [...self.#lookup.withImplied(named)].filter((index) => self.#has(index));
     return new Access(self.#lookup, self.#cell, new BitSet(left));
   }

@@ -68,6 +68,7 @@ async function openTypeorm(database, { otherMysql, ...options }) {
       among,
       change: (where, change, options, transaction, policy = model) =>
         adapter.changeRoles(rows(transaction), where, change, policy, options),
+      respo: () => adapter.respoTable(rows(), { model }),
       grant: (where, role) => adapter.grantRole(rows(), where, role, model),
       revoke: (where, role) => adapter.revokeRole(rows(), where, role, model),
       delete: (orgId, userId, transaction) => rows(transaction).delete({ orgId, userId }),
@@ -139,6 +140,7 @@ async function openSequelize(database, { synchronize = true, otherMysql }) {
         policy,
         transaction ? { ...options, transaction } : options,
       ),
+    respo: () => adapter.respoTable(Class, { model }),
     grant: (where, role) => adapter.grantRole(Class, where, role, model),
     revoke: (where, role) => adapter.revokeRole(Class, where, role, model),
     delete: (orgId, userId, transaction) =>
