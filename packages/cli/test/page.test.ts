@@ -55,7 +55,7 @@ describeInBrowser('respo graph --format html [slow]', (browser) => {
 
   it('shows the most that a custom role may have, and who assigns one', async () => {
     await open(CUSTOM, { hash: '#role=custom:*' });
-    expect(await texts('.role text:not(.count)')).to.include('custom:*');
+    expect(await texts('#picture .chip')).to.eql(['recruiter', 'custom:*']);
     expect(await texts('#details .link')).to.eql([
       'admin',
       'owner',
